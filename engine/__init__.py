@@ -1,0 +1,1 @@
+"""Road-rail user equilibrium by gradient projection: arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""Readers: files in, a checked `Network` and `Demand` out."""
