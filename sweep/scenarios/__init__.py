@@ -1,0 +1,19 @@
+"""A study joined to its tables: the grid, each scenario in it, and the engine's problem for each."""
+
+from sweep.scenarios.files import plan_from_files, plan_to_files
+from sweep.scenarios.loading import load_plan, make_plan
+from sweep.scenarios.plan import Axis, Index, Option, Plan, Scenario
+from sweep.scenarios.problems import ProblemBuilder
+
+__all__ = [
+    "Axis",
+    "Index",
+    "Option",
+    "Plan",
+    "ProblemBuilder",
+    "Scenario",
+    "load_plan",
+    "make_plan",
+    "plan_from_files",
+    "plan_to_files",
+]

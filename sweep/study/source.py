@@ -1,0 +1,95 @@
+"""A study's text, from a file as an editor saved it or from a Python mapping."""
+
+import codecs
+import io
+import os
+import re
+from collections.abc import Iterable, Mapping
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from ruamel.yaml import YAML
+
+from sweep.errors import Finding, InputError, suggest
+from sweep.study.document import MAX_DEPTH, MAX_VALUES
+
+MAX_BYTES = 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def text_of_file(path: Path) -> tuple[str, list[Finding]]:
+    if path.is_dir():
+        studies = sorted(str(study) for study in path.glob("*.y*ml"))
+        fix = f"Did you mean {studies[0]}?" if studies else "Give the study's YAML file."
+        raise InputError(Finding(str(path), "This is a folder.", fix))
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
+    except FileNotFoundError:
+        near = suggest(path.name, sorted(study.name for study in path.parent.glob("*.y*ml")))
+        fix = near or "Check the path, or start a study with `freightsweep init DIR`."
+        raise InputError(Finding(str(path), "There is no such file.", fix)) from None
+    except OSError as error:
+        raise InputError(Finding(str(path), f"{error.strerror}.", "Check the path.")) from None
+    if len(content) > MAX_BYTES:
+        problem = f"A study file may hold at most {MAX_BYTES // 2**20} MiB."
+        fix = "Use ranges, `each` and selectors in place of long lists."
+        raise InputError(Finding(str(path), problem, fix))
+    text, findings = _decode(content, path)
+    return re.sub(r"\r+\n?", "\n", text).removeprefix("\ufeff").rstrip("\x1a"), findings
+
+
+def _decode(content: bytes, path: Path) -> tuple[str, list[Finding]]:
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in content[:2]:
+        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
+    try:
+        return content.decode(encoding), []
+    except UnicodeDecodeError as error:
+        place = f"{path}, line {len(content[: error.start + 1].splitlines())}"
+    problem = "This is not UTF-8, so the file was read as Windows-1252."
+    warning = Finding(place, problem, "Save it as UTF-8 if a name looks wrong.", "warning")
+    return content.decode("cp1252", errors="replace"), [warning]
+
+
+def text_of_mapping(config: Mapping[str, Any]) -> str:
+    """YAML that says the same, so that mappings and files take one path and a store has a text."""
+    counter = count(1)
+
+    def plain(value: Any, depth: int) -> Any:
+        if depth > MAX_DEPTH or next(counter) > MAX_VALUES:
+            problem = f"A study may be {MAX_DEPTH} levels deep and hold {MAX_VALUES:,} values."
+            fix = "Use {from, to, step}, `each` and selectors in place of long lists."
+            raise InputError(Finding("study", problem, fix))
+        if isinstance(value, np.generic) or getattr(value, "ndim", None) == 0:
+            value = value.item()
+        if value is None or type(value) in (bool, int, float):
+            return value
+        if isinstance(value, os.PathLike):
+            return os.fspath(value)
+        if isinstance(value, Mapping):
+            entries = {str(key): plain(item, depth + 1) for key, item in value.items()}
+            if len(entries) < len(value):
+                problem = f"Two of the keys {list(value)} read the same as text."
+                raise InputError(Finding("study", problem, "Rename one."))
+            return entries
+        if isinstance(value, set | frozenset):
+            value = sorted(value, key=str)
+        if isinstance(value, Iterable) and not isinstance(value, str):
+            return [plain(item, depth + 1) for item in value]
+        return str(value)
+
+    yaml = YAML(typ="safe", pure=True)
+    yaml.representer.sort_base_mapping_type_on_output = False
+    yaml.width = MAX_BYTES
+    text = io.StringIO()
+    yaml.dump(plain(config, 0), text)
+    return text.getvalue()
