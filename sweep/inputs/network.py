@@ -24,6 +24,7 @@ class Network:
         0, the sets of links that share one load, and they agree in time, capacity, alpha and beta.
     zones: `zone`, and the `node_id` at which its demand starts and ends.
     notes: what a user must know of the data, such as that it is synthetic, and its credits.
+    time_scale: what a time typed in the study or its tables is multiplied by: 1/60 for minutes.
     """
 
     nodes: pd.DataFrame
@@ -33,3 +34,4 @@ class Network:
     time_unit: str = "hours"
     notes: tuple[str, ...] = ()
     warnings: tuple[Finding, ...] = ()
+    time_scale: float = 1.0
