@@ -1,4 +1,4 @@
-"""A study joined to its tables: the grid, each scenario in it, and the engine's problem for each."""
+"""A study joined to its tables: the grid, its scenarios, and the engine's problem for each."""
 
 from sweep.scenarios.files import plan_from_files, plan_to_files
 from sweep.scenarios.loading import load_plan, make_plan

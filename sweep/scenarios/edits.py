@@ -27,7 +27,7 @@ class Close:
 
 @dataclass(frozen=True, eq=False)
 class Withhold:
-    """Keeps terminals from the containers that go from any of `origins` to any of `destinations`."""
+    """Keeps terminals from containers going from any of `origins` to any of `destinations`."""
 
     identity: str
     links: Positions

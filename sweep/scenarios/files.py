@@ -1,7 +1,8 @@
 """A plan's inputs as a few plain files, which a store keeps. Part of store format 1.
 
 study.yaml      the study's text
-inputs.json     `name`, `length_unit`, `time_unit`, `years`, `network_notes`, `demand_notes`
+inputs.json     `name`, `length_unit`, `time_unit`, `time_scale`, `years`, `network_notes`
+                    and `demand_notes`
 nodes.parquet, links.parquet, zones.parquet     the frames of `Network`, before any edit
 demand.parquet  `origin` and `destination` (rows of zones.parquet), then `<class>_<n>` and, with
                 tons, `<class>_tons_<n>`, for the table's n-th year, from 0
@@ -31,6 +32,7 @@ def plan_to_files(plan: Plan) -> dict[str, bytes]:
         "name": plan.study.name,
         "length_unit": network.length_unit,
         "time_unit": network.time_unit,
+        "time_scale": network.time_scale,
         "years": [int(year) for year in demand.years],
         "network_notes": network.notes,
         "demand_notes": demand.notes,
@@ -52,7 +54,14 @@ def plan_from_files(files: Mapping[str, bytes]) -> Plan:
     facts = json.loads(files["inputs.json"])
     nodes, links, zones = (_from_parquet(files[f"{name}.parquet"]) for name in _FRAMES)
     units = facts["length_unit"], facts["time_unit"]
-    network = Network(nodes, links, zones, *units, notes=tuple(facts["network_notes"]))
+    network = Network(
+        nodes,
+        links,
+        zones,
+        *units,
+        notes=tuple(facts["network_notes"]),
+        time_scale=facts["time_scale"],
+    )
 
     table = _from_parquet(files["demand.parquet"])
     layers = max(len(facts["years"]), 1)

@@ -50,8 +50,7 @@ def _plan(study: Study, table: Network, demand: Demand, findings: list[Finding])
 def _axes(
     study: Study, network: Network, table_links: int, findings: list[Finding]
 ) -> tuple[Axis, ...]:
-    in_minutes = study.units.time == "minutes" and network.time_unit == "hours"
-    resolver = OptionResolver(network, table_links, 1 / 60 if in_minutes else 1.0, findings)
+    resolver = OptionResolver(network, table_links, findings)
     sizes = {axis.name: len(axis) for axis in study.grid}
     axes = []
     for axis in study.grid:

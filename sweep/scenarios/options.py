@@ -26,12 +26,8 @@ _MODES_OF_CLASS = {"truck": {"road"}, "rail": {"rail"}, "intermodal": {"road", "
 class OptionResolver:
     """Takes the axes in order, since an edit sees only the links that are added before it."""
 
-    def __init__(
-        self, network: Network, table_links: int, time_factor: float, findings: list[Finding]
-    ) -> None:
-        self.network, self.table_links = network, table_links
-        self.time_factor = time_factor  # from the study's unit to the network's
-        self.findings = findings
+    def __init__(self, network: Network, table_links: int, findings: list[Finding]) -> None:
+        self.network, self.table_links, self.findings = network, table_links, findings
         self.selectors = Selectors(network)
         self.visible: Mask = np.arange(len(network.links)) < table_links
 
@@ -98,11 +94,9 @@ class OptionResolver:
         if not links.size or links[0] < self.table_links:
             return []  # refused when the links were added
         self.visible[links] = True
-        segment = self.columns["segment"]
-        sharing = self._names(np.flatnonzero(np.isin(segment, segment[links])))
         rows = self.network.links.iloc[links].drop(columns="segment")
         filled = rows.loc[:, (rows.notna() & (rows != "")).any()].sort_index(axis=1)
-        return [Add(digest("add", list(filled), frame_digest(filled), sharing), links)]
+        return [Add(digest("add", list(filled), frame_digest(filled)), links)]
 
     def _link_edits(
         self, edit: LinkEdit, links: Positions, subject: object, zones: tuple[Positions, ...]
@@ -115,7 +109,7 @@ class OptionResolver:
             relative = isinstance(edit, ScaleEdit)
             for column, value in edit.changes.items():
                 if column == "free_flow_time" and not relative:
-                    value *= self.time_factor
+                    value *= self.network.time_scale
                 if column == "capacity" and value == 0:
                     yield _close(links, subject, CLASSES)
                 elif not (relative and value == 1):

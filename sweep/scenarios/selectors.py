@@ -1,6 +1,5 @@
 """Which links a selector matches, and which zones a list names."""
 
-from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +7,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sweep.errors import Finding, suggest
+from sweep.inputs import fields
+from sweep.inputs.cells import UNKNOWN, find_word, match_ids
+from sweep.inputs.links import REVERSE
 from sweep.inputs.network import Network
 from sweep.scenarios.edits import Positions
 from sweep.study.document import Place, fold
@@ -16,7 +18,6 @@ Mask = NDArray[np.bool_]
 
 _NONE: Positions = np.empty(0, np.intp)
 _MOST_CANDIDATES = 20_000  # looking for a near name among more takes seconds
-_FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
 class Selectors:
@@ -30,6 +31,9 @@ class Selectors:
     def _columns(self) -> dict[str, pd.Series]:
         links = self._network.links
         columns = {fold(name): column for name, column in links.items()}
+        del columns["segment"]  # numbered by the reader; the table's own names are kept apart
+        if "segment_name" in columns:
+            columns["segment"] = columns["segment_name"]
         return columns | {"two_way": links["link_id"].duplicated(keep=False)}
 
     def links(
@@ -69,8 +73,11 @@ class Selectors:
         try:
             code = values.get_loc(_as_held(typed, column, values.dtype.kind))
         except (KeyError, ValueError):
-            return self.having("link", typed) if column == "link_id" else _NONE
-        return order[starts[code] : starts[code + 1]]
+            if column == "link_id" and typed.endswith(REVERSE):
+                return self.having("link", typed)
+            is_text = values.dtype.kind not in "biuf"
+            code = match_ids([typed], pd.Series(values))[0] if is_text else UNKNOWN
+        return order[starts[code] : starts[code + 1]] if code >= 0 else _NONE
 
     def _index(self, column: str) -> tuple[pd.Index, Positions, Positions]:
         if column not in self._indexed:
@@ -88,36 +95,27 @@ class Selectors:
 
     def _fix_for_value(self, column: str, value: str) -> str:
         known = self._index(column)[0][:_MOST_CANDIDATES].dropna()
-        return _suggest_id(value, (str(name) for name in known if name != ""))
-
-    @cached_property
-    def _zones(self) -> dict[str, int]:
-        return {zone: n for n, zone in enumerate(self._network.zones["zone"].tolist())}
+        return suggest(value, (str(name) for name in known if name != ""))
 
     def zones(
         self, names: tuple[str, ...] | None, place: Place, findings: list[Finding]
     ) -> Positions:
         """All of them, if none is named."""
+        known = self._network.zones["zone"]
         if names is None:
-            return np.arange(len(self._zones))
+            return np.arange(len(known))
+        zones = match_ids(names, known)
         findings += (
-            place.at(n).error(f"There is no zone {name!r}.", _suggest_id(name, self._zones))
+            place.at(n).error(f"There is no zone {name!r}.", suggest(name, known))
             for n, name in enumerate(names)
-            if name not in self._zones
+            if zones[n] < 0
         )
-        return np.array(sorted(self._zones[n] for n in names if n in self._zones), np.intp)
+        return np.unique(zones[zones >= 0])
 
 
 def _as_held(typed: str, column: str, kind: str) -> object:
     if kind == "b":
-        return _FLAGS[typed.casefold()]
+        return {"true": True, "false": False}[find_word(typed, fields.YES_NO) or ""]
     if kind in "iuf":
         return float(typed)
-    return typed.strip().casefold() if column == "mode" else typed
-
-
-def _suggest_id(typed: str, known: Iterable[str]) -> str:
-    """Likeness is a poor guide among numbers: for 61, `061` is meant and `161` is not."""
-    names = list(known)
-    bare = typed.removesuffix(".0").lstrip("0")
-    return suggest(typed, [name for name in names if name.lstrip("0") == bare] or names)
+    return find_word(typed, fields.MODES) if column == "mode" else typed

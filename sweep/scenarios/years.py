@@ -29,7 +29,7 @@ def base_year(growth: Growth | None, years: Sequence[int]) -> int | None:
 
 
 def blend(year: int | None, growth: Growth | None, years: Sequence[int]) -> Blend:
-    """Within a table's years demand follows the table; beyond them it compounds from the nearer end."""
+    """Demand follows a table within its years, and beyond them compounds from the nearer end."""
     known = [int(known) for known in years] or [base_year(growth, years) or 0]
     year = known[0] if year is None else year
     nearest = min(max(year, known[0]), known[-1])

@@ -14,6 +14,7 @@ from ruamel.yaml.error import MarkedYAMLError
 from ruamel.yaml.reader import ReaderError
 
 from sweep.errors import Finding, InputError
+from sweep.inputs.cells import normal_header
 
 MAX_DEPTH = 20
 MAX_VALUES = 200_000  # counted with every alias written out
@@ -29,7 +30,7 @@ _CURLY_QUOTED = re.compile("[\u201c\u201e\u2018](.*)[\u201d\u201c\u2019]")
 
 def fold(key: object) -> str:
     """`Max Drayage` and `max-drayage` as `max_drayage`."""
-    return re.sub(r"[\s_-]+", "_", str(key).strip().casefold())
+    return normal_header(str(key))
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from typing import Annotated, Any, NamedTuple, Self
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from sweep.errors import Finding, listing, suggest
+from sweep.inputs import fields
 from sweep.study.document import Place, fold
 from sweep.study.schema import Amount, Limit, Section, Several, describe, one_of, refuse, validate
 from sweep.study.settings import CLASSES
@@ -27,7 +28,7 @@ def _folded_columns(entries: dict[str, Any]) -> dict[str, Any]:
 Selector = Annotated[
     dict[str, Several[str]], BeforeValidator(_entries), AfterValidator(_folded_columns)
 ]
-Classes = Several[Annotated[str, one_of(*CLASSES)]]
+Classes = Several[Annotated[str, one_of(fields.CLASSES)]]
 
 
 class _Costed(Section):

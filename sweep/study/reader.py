@@ -57,9 +57,7 @@ def review_study(config: Config) -> tuple[Study | None, list[Finding]]:
     if isinstance(config, Mapping):
         return _review(text_of_mapping(config), "study", None, Path())
     path = Path(config).expanduser()
-    text, warnings = text_of_file(path)
-    study, findings = _review(text, path.stem, str(path), path.parent)
-    return study, warnings + findings
+    return _review(text_of_file(path), path.stem, str(path), path.parent)
 
 
 def _sound(study: Study | None, findings: list[Finding]) -> Study:
@@ -72,7 +70,7 @@ def _review(
     text: str, name: str, file: str | None, folder: Path
 ) -> tuple[Study | None, list[Finding]]:
     # Text pasted from a web page or a word processor is indented with no-break spaces.
-    place, findings = parse_document(text.replace("\xa0", " ") if file else text, file)
+    place, findings = parse_document(text.replace("\xa0", " "), file)
     typed = place.node.plain()
     if not isinstance(typed, dict):
         problem = f"Expected a study, but found {describe(typed)[:60]}."

@@ -1,4 +1,4 @@
-"""The kinds of value in a study, and pydantic's errors turned into findings with a line and a fix."""
+"""The kinds of value in a study, and pydantic's errors as findings with a line and a fix."""
 
 import re
 from collections.abc import Callable
@@ -18,6 +18,8 @@ from pydantic import (
 from pydantic_core import ErrorDetails, PydanticCustomError
 
 from sweep.errors import Finding, suggest
+from sweep.inputs.cells import find_word
+from sweep.inputs.fields import Words
 from sweep.study.document import Keys, Place, fold
 
 
@@ -53,7 +55,7 @@ def _number(typed: Any) -> Any:
     """Undo the ways in which people write numbers, where there is one reading."""
     if not isinstance(typed, str):
         return typed
-    text = typed.strip().replace("\u2212", "-")
+    text = typed.strip("$€£ ").replace("\u2212", "-")
     if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
         whole, decimal = text.replace(",", ""), text.replace(",", ".")
         raise refuse(f"{text} could mean {whole} or {decimal}.", "Write it with no comma.")
@@ -91,13 +93,11 @@ def _distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
     return values
 
 
-def one_of(*names: str, **other_spellings: str) -> BeforeValidator:
-    known = {fold(name): name for name in names} | other_spellings
-
+def one_of(words: Words) -> BeforeValidator:
     def choose(typed: Any) -> str:
-        if fold(typed) not in known:
-            raise refuse(f"{typed!r} is not known here.", suggest(str(typed), names))
-        return known[fold(typed)]
+        if isinstance(typed, str) and (word := find_word(typed, words)):
+            return word
+        raise refuse(f"{describe(typed)} is not one of the choices.", suggest(str(typed), words))
 
     return BeforeValidator(choose)
 

@@ -1,9 +1,11 @@
 """Everything in a study but its grid."""
 
-from typing import Annotated, Any, Generic, Literal, TypeVar
+from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from engine.problem import Settings
+from sweep.inputs import fields
 from sweep.study.schema import (
     Amount,
     AsNumber,
@@ -18,7 +20,7 @@ from sweep.study.schema import (
     refuse,
 )
 
-CLASSES = ("truck", "rail", "intermodal")
+CLASSES = tuple(fields.CLASSES)
 
 
 class Model(Section):
@@ -36,20 +38,6 @@ class Model(Section):
     year: Year | None = None  # None: the demand's own
 
 
-Value = TypeVar("Value")
-
-
-class PerClass(Section, Generic[Value]):
-    """One number for all classes, or one for each."""
-
-    truck: Value | None = None
-    rail: Value | None = None
-    intermodal: Value | None = None
-
-    def each(self) -> tuple[Value | None, ...]:
-        return self.truck, self.rail, self.intermodal
-
-
 def _for_all_classes(typed: Any) -> Any:
     return dict.fromkeys(CLASSES, typed) if isinstance(typed, str | int | float) else typed
 
@@ -61,46 +49,49 @@ def _yearly_rate(rate: float) -> float:
     return rate
 
 
+Rate = Annotated[Number, AfterValidator(_yearly_rate)]
+
+
+class Rates(Section):
+    truck: Rate | None = None
+    rail: Rate | None = None
+    intermodal: Rate | None = None
+
+    def each(self) -> tuple[float | None, ...]:
+        return self.truck, self.rail, self.intermodal
+
+
 class Growth(Section):
     base_year: Year | None = None
-    rate: Annotated[
-        PerClass[Annotated[Number, AfterValidator(_yearly_rate)]], BeforeValidator(_for_all_classes)
-    ]
+    rate: Annotated[Rates, BeforeValidator(_for_all_classes)]
 
 
 class Solver(Section):
-    gap: Annotated[float, Field(gt=0, lt=1), AsNumber] = 1e-6
-    max_iterations: Annotated[int, Field(ge=0, le=10**9), AsNumber] = 200
-    algorithm: Annotated[
-        Literal["gradient-projection", "frank-wolfe"], one_of("gradient-projection", "frank-wolfe")
-    ] = "gradient-projection"
-    stop: Annotated[Literal["gap", "objective-change"], one_of("gap", "objective-change")] = "gap"
-
-
-_LENGTHS = one_of(
-    *("miles", "km", "feet", "metres"),
-    **dict.fromkeys(("mi", "mile"), "miles"),
-    **dict.fromkeys(("kilometres", "kilometers"), "km"),
-    **dict.fromkeys(("ft", "foot"), "feet"),
-    **dict.fromkeys(("m", "meters"), "metres"),
-)
-_TIMES = one_of("hours", "minutes", h="hours", hour="hours", min="minutes", minute="minutes")
+    gap: Annotated[float, Field(gt=0, lt=1), AsNumber] = Settings.gap
+    max_iterations: Annotated[int, Field(ge=0, le=10**9), AsNumber] = Settings.max_iterations
+    algorithm: Annotated[str, one_of({"gradient-projection": (), "frank-wolfe": ()})] = (
+        Settings.algorithm
+    )
+    stop: Annotated[str, one_of({"gap": (), "objective-change": ()})] = Settings.stop
 
 
 class Units(Section):
     """Those of the tables and edits. None leaves the choice to the network's format."""
 
-    length: Annotated[str | None, _LENGTHS] = None
-    time: Annotated[str | None, _TIMES] = None
+    length: Annotated[str | None, one_of(fields.LENGTH_UNITS)] = None
+    time: Annotated[str | None, one_of(fields.TIME_UNITS)] = None
 
 
-class Values(Section):
-    """The worth of an hour of each class, and the penalty for a unit left unserved."""
-
+class PerClass(Section):
     truck: Amount | None = None
     rail: Amount | None = None
     intermodal: Amount | None = None
-    unserved: Annotated[PerClass[Amount], BeforeValidator(_for_all_classes)] = PerClass()
+
+
+class Values(PerClass):
+    """The worth of an hour of each class, and the penalty for a unit left unserved."""
+
+    unserved: Annotated[PerClass, BeforeValidator(_for_all_classes)] = PerClass()
     currency: str | None = None
 
 

@@ -1,6 +1,5 @@
 """A study's text, from a file as an editor saved it or from a Python mapping."""
 
-import codecs
 import io
 import os
 import re
@@ -13,19 +12,13 @@ import numpy as np
 from ruamel.yaml import YAML
 
 from sweep.errors import Finding, InputError, suggest
+from sweep.inputs.files import decode
 from sweep.study.document import MAX_DEPTH, MAX_VALUES
 
 MAX_BYTES = 2**20
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
-
-def text_of_file(path: Path) -> tuple[str, list[Finding]]:
+def text_of_file(path: Path) -> str:
     if path.is_dir():
         studies = sorted(str(study) for study in path.glob("*.y*ml"))
         fix = f"Did you mean {studies[0]}?" if studies else "Give the study's YAML file."
@@ -43,21 +36,7 @@ def text_of_file(path: Path) -> tuple[str, list[Finding]]:
         problem = f"A study file may hold at most {MAX_BYTES // 2**20} MiB."
         fix = "Use ranges, `each` and selectors in place of long lists."
         raise InputError(Finding(str(path), problem, fix))
-    text, findings = _decode(content, path)
-    return re.sub(r"\r+\n?", "\n", text).removeprefix("\ufeff").rstrip("\x1a"), findings
-
-
-def _decode(content: bytes, path: Path) -> tuple[str, list[Finding]]:
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and b"\0" in content[:2]:
-        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
-    try:
-        return content.decode(encoding), []
-    except UnicodeDecodeError as error:
-        place = f"{path}, line {len(content[: error.start + 1].splitlines())}"
-    problem = "This is not UTF-8, so the file was read as Windows-1252."
-    warning = Finding(place, problem, "Save it as UTF-8 if a name looks wrong.", "warning")
-    return content.decode("cp1252", errors="replace"), [warning]
+    return re.sub(r"\r+\n?", "\n", decode(content))
 
 
 def text_of_mapping(config: Mapping[str, Any]) -> str:

@@ -1,0 +1,74 @@
+"""`check` and `init`: getting a study ready to run."""
+
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from sweep.commands.console import print_findings, reporting_errors, stdout
+
+if TYPE_CHECKING:
+    from sweep.scenarios import Plan
+
+app = typer.Typer()
+
+
+@app.command()
+def check(config: Annotated[Path, typer.Argument(help="The study's YAML file.")]) -> None:
+    """List every problem in a study and its tables, without solving."""
+    from sweep.recheck import pairs_without_path
+    from sweep.scenarios import load_plan
+
+    with reporting_errors():
+        plan = load_plan(config)
+        warnings = [*plan.warnings, *pairs_without_path(plan)]
+        for heading, text in _summary(plan):
+            stdout.print(f"{heading:<9}{text}", soft_wrap=True)
+        print_findings(warnings)
+        caveat = f", with {_count(len(warnings), 'warning')}" if warnings else ""
+        stdout.print(f"{config} is ready to run{caveat}.", soft_wrap=True)
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Made if it is not there.")],
+) -> None:
+    """Write a small starter study, with tables to edit. Overwrites nothing."""
+    from sweep.study.starter import write_starter
+
+    with reporting_errors():
+        written = write_starter(folder)
+        for path in written:
+            stdout.print(f"Wrote {path}", soft_wrap=True)
+        stdout.print("The tables are synthetic. Edit them, or run the study as it is:")
+        stdout.print(f"  freightsweep sweep {shlex.quote(str(written[0]))}", soft_wrap=True)
+
+
+def _summary(plan: "Plan") -> list[tuple[str, str]]:
+    from sweep.errors import listing
+
+    network, demand = plan.table_network, plan.demand
+    rows = network.links.drop_duplicates("link_id")["mode"].value_counts()
+    links = [_count(rows.get(mode, 0), f"{mode} link") for mode in ("road", "rail")]
+    parts = [
+        _count(len(network.zones), "zone"),
+        _count(len(network.nodes), "node"),
+        *links,
+        _count(rows.get("terminal", 0), "terminal"),
+    ]
+    between = demand.amount[0][:, demand.origin != demand.destination].sum(axis=1)
+    units = ("trucks", "trains", "containers")
+    daily = [f"{round(total, 1):,.12g} {unit}" for total, unit in zip(between, units, strict=True)]
+    year = f" in {demand.years[0]}" if demand.years else ""
+    return [
+        ("Network", ", ".join(parts)),
+        ("Demand", f"{', '.join(daily)} a day between zones{year}"),
+        ("Grid", _count(plan.size, "scenario")),
+        *(("", f"{axis.name}: {listing(axis.labels, 6)}") for axis in plan.axes),
+        *(("Note", note) for note in plan.notes),
+    ]
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
