@@ -31,7 +31,7 @@ VARIABLES = (
     Variable("flow", _LINK, LINK_UNIT, "flow on the link; 0 if closed"),
     Variable("class_flow", (*_CLASS, *_LINK), LINK_UNIT, "each class's part of the flow"),
     Variable("load", _LINK, LINK_UNIT, "flow on the link's whole segment, which sets its time"),
-    Variable("capacity", _LINK, LINK_UNIT, "capacity; 0 if closed, infinite if it never congests"),
+    Variable("link_capacity", _LINK, LINK_UNIT, "capacity; 0 if closed, infinite if unlimited"),
     Variable("volume_capacity", _LINK, "1", "load over capacity"),
     Variable("travel_time", _LINK, "{time}", "travel time; NaN if closed or not built"),
     Variable("demand", _CLASS, CLASS_UNIT, "demand between different zones, served or not"),
@@ -52,11 +52,28 @@ VARIABLES = (
     Variable("class_gap", _CLASS, "1", "each class's relative gap"),
     Variable("gap", (), "1", "largest of the classes' relative gaps"),
     Variable("iterations", (), "1", "iterations of the solver"),
-    Variable("seconds", (), "seconds", "time of the solve alone"),
+    Variable("seconds", (), "s", "time of the solve alone"),
     Variable("objective", (), "truck-{time} per day", "objective that the equilibrium minimises"),
     Variable("normalized_objective", (), "{time}", "normalized objective of Uddin & Huynh (2015)"),
     # Last, because it is written last: it vouches for all the others.
     Variable("status", (), "1", "state of the scenario", "int8"),
+)
+
+# What `sweep.solve` adds on request. These are not stored.
+HISTORY = (
+    Variable("history_gap", ("iteration", *_CLASS), "1", "each class's gap after the iteration"),
+    Variable("history_objective", ("iteration",), "truck-{time} per day", "objective after it"),
+    Variable("history_seconds", ("iteration",), "s", "time since the solve began"),
+)
+_PATH = ("used_path",)
+PATHS = (
+    Variable("path_class", _PATH, "1", "demand class of the path", "object"),
+    Variable("path_flow", _PATH, CLASS_UNIT, "flow on the path"),
+    Variable("path_time", _PATH, "{time}", "travel time of the path"),
+    Variable("path_cost", _PATH, "{time}", "its time, plus weighted distance and tolls"),
+    Variable("path_length", _PATH, "{length}", "length of the path"),
+    Variable("path_terminals", _PATH, "1", "where it boards a train and leaves it", "object"),
+    Variable("path_links", _PATH, "1", "its links, from the origin", "object"),
 )
 
 
@@ -101,17 +118,17 @@ ATTRIBUTES = {
     "model": "each model parameter that is not an axis, with its value",
     "solver": "`gap`, `max_iterations`, `algorithm` and `stop`",
     "values": "the study's `values`; empty if it gives none",
-    "network": "the network as the study names it, such as `builtin:us`",
+    "network": "`builtin:us`, or the name of the network's file or folder",
     "notes": "what to know of the data, such as that it is synthetic, and its credits",
     "length_unit": "the unit of lengths",
     "time_unit": "the unit of times",
-    "versions": "the versions of the packages that last solved scenarios of this store",
-    "inputs": "the folder, inside the store, that holds the study and its tables",
+    "versions": "the versions of the packages that last wrote to this store",
+    "inputs": "the zip file, inside the store, that holds the study and its tables",
 }
 
-# No axis may take one of these names, and a link label that does is stored as `link_<label>`.
+# No axis may take one of these names, and a link label that does is stored as `label_<name>`.
 RESERVED_NAMES = frozenset(
-    {variable.name for variable in VARIABLES}
+    {name for entry in (*VARIABLES, *HISTORY, *PATHS) for name in (entry.name, *entry.dims)}
     | {name for coordinate in COORDINATES for name in (coordinate.name, coordinate.dim)}
-    | {"freightsweep"}
+    | {"_freightsweep"}
 )

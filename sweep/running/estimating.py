@@ -1,0 +1,90 @@
+"""What a sweep will take, judged from a few of its scenarios. Nothing is written."""
+
+import contextlib
+import math
+import time
+from dataclasses import replace
+from statistics import fmean
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import engine
+from sweep.running.measuring import measure
+from sweep.scenarios import ProblemBuilder
+from sweep.store.arrays import Array, Index, tile_counts, tile_region
+from sweep.store.blocks import snake
+from sweep.store.layout import Layout
+
+SAMPLE_BLOCKS = 4
+SAMPLE_CHAIN = 4
+SAMPLE_SECONDS = 5.0
+# Root metadata, and the private folder's metadata and inputs.
+_FIXED_FILES = 3
+
+
+class Estimate(NamedTuple):
+    blocks: int
+    files: int
+    plain_bytes: int
+    stored_bytes: float | None  # None if every scenario tried has failed
+    scenario_seconds: float
+    sampled: int
+
+
+def estimate(layout: Layout) -> Estimate:
+    plan, arrays = layout.plan, layout.arrays.values()
+    builder = ProblemBuilder(plan)
+    block = layout.arrays["status"].chunks
+    counts = tile_counts(plan.shape, block)
+    blocks = math.prod(counts)
+
+    cold: list[float] = []
+    warm: list[float] = []
+    sizes = []
+    deadline = time.monotonic() + SAMPLE_SECONDS
+    for number in np.random.default_rng(0).choice(blocks, min(blocks, SAMPLE_BLOCKS), False):
+        region = tile_region(np.unravel_index(number, counts), plan.shape, block)
+        chain, seconds = _solve_chain(builder, region, deadline)
+        cold += seconds[:1]
+        warm += seconds[1:]
+        if chain:
+            sizes.append(sum(_stored_bytes(layout.arrays[name], chain) for name in chain[0]))
+        if time.monotonic() > deadline:
+            break
+
+    cold_share = blocks / plan.size
+    fixed_bytes = sum(map(len, layout.inputs.values())) + sum(
+        len(layout.arrays[name].encode(values)) for name, values in layout.coordinates.items()
+    )
+    return Estimate(
+        blocks=blocks,
+        files=_FIXED_FILES + sum(1 + math.prod(tile_counts(a.shape, a.chunks)) for a in arrays),
+        plain_bytes=sum(math.prod(array.shape) * array.dtype.itemsize for array in arrays),
+        stored_bytes=fixed_bytes + plan.size * fmean(sizes) if sizes else None,
+        scenario_seconds=cold_share * fmean(cold) + (1 - cold_share) * fmean(warm or cold),
+        sampled=len(cold) + len(warm),
+    )
+
+
+def _solve_chain(
+    builder: ProblemBuilder, region: tuple[slice, ...], deadline: float
+) -> tuple[list[dict[str, Any]], list[float]]:
+    """The first few scenarios of a block, as a task would solve them, and the time of each."""
+    chain, seconds, start = [], [], None
+    for within in snake(tuple(part.stop - part.start for part in region))[:SAMPLE_CHAIN]:
+        index: Index = tuple(int(part.start + at) for part, at in zip(region, within, strict=True))
+        began = time.monotonic()
+        with contextlib.suppress(Exception):  # the sweep will mark it failed, and say why
+            problem = builder.problem(index)
+            start = engine.solve(problem, builder.plan.study.solver, start)
+            chain.append(measure(builder, index, problem, start))
+        seconds.append(time.monotonic() - began)
+        if time.monotonic() > deadline:
+            break
+    return chain, seconds
+
+
+def _stored_bytes(array: Array, chain: list[dict[str, Any]]) -> float:
+    values = np.array([scenario[array.name] for scenario in chain], array.dtype)
+    return len(replace(array, chunks=values.shape).encode(values)) / len(chain)

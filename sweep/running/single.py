@@ -1,0 +1,152 @@
+"""Solve one scenario in this process, with its convergence history and paths if wanted."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+import engine
+from engine.problem import CLASSES, TERMINAL, Problem
+from engine.solution import Solution
+from sweep.errors import Finding, listing, raise_on_errors, suggest
+from sweep.running.grid import Location, review_store, warn
+from sweep.running.measuring import measure
+from sweep.running.observer import COMPILING, Observer, Silent
+from sweep.scenarios import Plan, ProblemBuilder, load_plan
+from sweep.store import lease
+from sweep.store.layout import Layout, attributes, describe, lay_out, narrowed
+from sweep.store.preparing import apply
+from sweep.store.variables import HISTORY, NOT_CONVERGED, PATHS, VARIABLES
+from sweep.study import Config
+
+if TYPE_CHECKING:
+    from xarray import Dataset
+
+SEPARATOR = " > "
+
+
+def solve(
+    config: Config,
+    at: Mapping[str, object] | None = None,
+    *,
+    out: Location | None = None,
+    overwrite: bool = False,
+    history: bool = False,
+    paths: tuple[str, str] | None = None,
+    **labels: object,
+) -> "Dataset":
+    """Solve one scenario of a study: `solve("beta.yaml", beta=7)`, or with `{"beta": 7}`.
+
+    An axis that is not named takes its first value. The dataset has the variables of `run`, with
+    the axes as scalar coordinates. `history` adds the gap and objective after each iteration, and
+    `paths=(origin, destination)` the paths that this pair uses. `out` also writes a store.
+    """
+    plan = load_plan(config)
+    warn(plan.warnings)
+    plan = narrowed(plan, plan.index_of({**(at or {}), **labels}))
+    dataset = solve_only(plan, Silent(), out, overwrite, history, paths)
+    warn(warnings_of(dataset))
+    return dataset
+
+
+def solve_only(
+    plan: Plan,
+    observer: Observer,
+    out: Location | None,
+    overwrite: bool,
+    history: bool,
+    paths: tuple[str, str] | None,
+) -> "Dataset":
+    """`plan` has one scenario."""
+    zones = None if paths is None else _find_zones(plan, paths)
+    change = None if out is None else review_store(plan, out, overwrite)
+    engine.load_kernels(lambda: observer.say(COMPILING))
+    builder, index = ProblemBuilder(plan), (0,) * len(plan.axes)
+    problem = builder.problem(index)
+    solution = engine.solve(problem, plan.study.solver)
+    values = measure(builder, index, problem, solution)
+
+    if change is not None:
+        with lease.holding(change.folder):
+            store = apply(change.again(), observer.say)
+            block = store.blank_block(index)
+            for name, value in values.items():
+                block[name][index] = value
+            store.write_block(index, block)
+    if history:
+        values |= zip((variable.name for variable in HISTORY), solution.history, strict=True)
+    if zones is not None:
+        values |= _paths(plan, problem, solution, *zones)
+    return _dataset(change.layout if change else lay_out(plan, builder.pairs), values)
+
+
+def warnings_of(dataset: "Dataset") -> list[str]:
+    found = []
+    if dataset["status"] == NOT_CONVERGED:
+        gap, iterations = float(dataset["gap"]), int(dataset["iterations"])
+        found.append(
+            f"The scenario did not converge: its gap is {gap:.1e} after {iterations} iterations. "
+            "Raise solver.max_iterations."
+        )
+    amount = dataset["pair_unserved"].values
+    if count := np.count_nonzero(amount):
+        largest = np.argsort(-amount, kind="stable")[:count]
+        parts = (dataset[f"pair_{p}"].values[largest] for p in ("class", "origin", "destination"))
+        pairs = map("{} from {} to {}".format, *parts)
+        found.append(f"Demand is unserved: {listing(pairs, 3)}.")
+    return found
+
+
+def _dataset(layout: Layout, values: Mapping[str, Any]) -> "Dataset":
+    import xarray as xr  # workers import this package, and need no xarray
+
+    plan = layout.plan
+    dataset = xr.Dataset(
+        {
+            v.name: (v.dims, np.array(values[v.name], v.dtype), describe(v, plan.network))
+            for v in (*VARIABLES, *HISTORY, *PATHS)
+            if v.name in values
+        },
+        {
+            name: (layout.arrays[name].dims, labels, layout.arrays[name].attrs)
+            for name, labels in layout.coordinates.items()
+        },
+        attributes(plan),
+    )
+    if "iteration" in dataset.dims:
+        dataset["iteration"] = np.arange(dataset.sizes["iteration"])
+    return dataset.isel({axis.name: 0 for axis in plan.axes})
+
+
+def _find_zones(plan: Plan, pair: tuple[str, str]) -> tuple[int, int]:
+    zones = plan.network.zones["zone"].tolist()
+    origin, destination = map(str, pair)
+    raise_on_errors(
+        Finding("paths", f"There is no zone {zone!r}.", suggest(zone, zones))
+        for zone in (origin, destination)
+        if zone not in zones
+    )
+    return zones.index(origin), zones.index(destination)
+
+
+def _paths(
+    plan: Plan, problem: Problem, solution: Solution, origin: int, destination: int
+) -> dict[str, Any]:
+    """By class, and the busiest first."""
+    used, pairs, links = solution.paths(), problem.pairs, plan.network.links
+    of_pair = (pairs.origin == origin) & (pairs.destination == destination)
+    chosen = np.flatnonzero(of_pair[used.pair])
+    chosen = chosen[np.lexsort((-used.flow[chosen], used.pair[chosen]))]
+    routes = [used.links[used.start[path] : used.start[path + 1]] for path in chosen]
+    names, rows, length = (links[column].to_numpy() for column in ("link", "link_id", "length"))
+    is_terminal = problem.topology.mode == TERMINAL
+    cost = solution.travel_time + problem.fixed_cost
+    return {
+        "path_class": [CLASSES[at] for at in pairs.demand_class[used.pair[chosen]]],
+        "path_flow": used.flow[chosen],
+        "path_time": [solution.travel_time[route].sum() for route in routes],
+        "path_cost": [cost[route].sum() for route in routes],
+        "path_length": [length[route].sum() for route in routes],
+        "path_terminals": [SEPARATOR.join(rows[route[is_terminal[route]]]) for route in routes],
+        "path_links": [SEPARATOR.join(names[route]) for route in routes],
+    }

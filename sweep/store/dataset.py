@@ -1,0 +1,23 @@
+"""A store as an xarray dataset."""
+
+import os
+from typing import TYPE_CHECKING
+
+from sweep.store.folder import open_folder
+from sweep.store.store import no_store, read_root
+
+if TYPE_CHECKING:
+    from xarray import Dataset
+
+
+def open_store(location: str | os.PathLike[str]) -> "Dataset":
+    """The variables stay on disk until they are used; the coordinates are read at once."""
+    import xarray as xr  # reading a study imports this package, and needs no xarray
+
+    folder = open_folder(location)
+    if read_root(folder) is None:
+        raise no_store(folder)
+    dataset = xr.open_zarr(folder.for_zarr(), zarr_format=3)
+    for name in dataset.coords:
+        dataset.variables[name].load(scheduler="synchronous")
+    return dataset
