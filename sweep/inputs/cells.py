@@ -20,10 +20,10 @@ NO_VALUE = ("", "-", "–", "—", "na", "n/a", "nan", "null", "(null)", "none")
 
 # `1.234` and `1,234` are each a decimal to some and a thousand and more to others.
 EITHER_WAY = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
-_PLAIN = r"(?i)[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|inf|infinity)"
+_PLAIN = r"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|inf|infinity)"
 _WITH_POINT = r"[-+]?(?:\d*\.\d+(?:[eE][-+]?\d+)?|[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?)"
 _WITH_COMMA = r"[-+]?(?:\d*,\d+(?:[eE][-+]?\d+)?|[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?)"
-_GROUP_GAP = "[ '\u2019\u00a0\u2009\u202f]"
+_GROUP_GAP = "[ '\u2019\u00a0\u202f]"
 _GROUPED = rf"[-+]?\d{{1,3}}(?:{_GROUP_GAP}\d{{3}})+(?:[.,]\d*)?"
 
 
@@ -56,11 +56,17 @@ def header_spellings(fields: Iterable[Field]) -> dict[str, tuple[str, str | None
     return spellings
 
 
+def decimal_marks(texts: pd.Series) -> set[DecimalMark]:
+    """The marks that the telling cells use, such as `1,5` or `1,234.5`."""
+    telling = texts[~texts.str.fullmatch(EITHER_WAY)].str.replace(_GROUP_GAP, "", regex=True)
+    forms: dict[DecimalMark, str] = {".": _WITH_POINT, ",": _WITH_COMMA}
+    return {mark for mark, form in forms.items() if telling.str.fullmatch(form).any()}
+
+
 def decimal_mark(texts: pd.Series) -> DecimalMark | None:
-    """The mark that all the telling cells use, such as `1,5` or `1,234.5`, if they agree."""
-    telling = texts[~texts.str.fullmatch(EITHER_WAY)]
-    point, comma = (telling.str.fullmatch(form).any() for form in (_WITH_POINT, _WITH_COMMA))
-    return None if point == comma else "." if point else ","
+    """The mark of the telling cells, if they agree on one."""
+    marks = decimal_marks(texts)
+    return marks.pop() if len(marks) == 1 else None
 
 
 def parse_numbers(texts: pd.Series, decimal: DecimalMark = ".") -> NDArray[np.float64]:
@@ -70,7 +76,8 @@ def parse_numbers(texts: pd.Series, decimal: DecimalMark = ".") -> NDArray[np.fl
             return _floats(texts, texts != "")
         except pa.ArrowInvalid:
             pass
-    texts = texts.str.replace("\u2212", "-").str.strip("$€£ \u00a0").str.removeprefix("'")
+    texts = texts.str.normalize("NFKC").str.lower().str.replace("\u2212", "-")
+    texts = texts.str.strip("$€£ ").str.removeprefix("'")
     texts = texts.mask(texts.str.fullmatch(_GROUPED), texts.str.replace(_GROUP_GAP, "", regex=True))
     point, comma = texts.str.fullmatch(_WITH_POINT), texts.str.fullmatch(_WITH_COMMA)
     comma &= ~point | (decimal == ",")
@@ -81,7 +88,7 @@ def parse_numbers(texts: pd.Series, decimal: DecimalMark = ".") -> NDArray[np.fl
 
 def _floats(texts: pd.Series, wanted: pd.Series) -> NDArray[np.float64]:
     kept = pc.if_else(wanted.to_numpy(bool), _arrow(texts), None)
-    return np.array(pc.cast(kept, pa.float64()), dtype=np.float64)
+    return np.require(pc.cast(kept, pa.float64()), np.float64, "W")
 
 
 def normal_ids(texts: pd.Series) -> pd.Series:
@@ -116,7 +123,7 @@ def match_ids(ids: pd.Series | Sequence[str], known: pd.Series) -> NDArray[np.in
 
 def _positions(texts: pd.Series, known: pd.Series) -> NDArray[np.intp]:
     found = pc.index_in(_arrow(texts), value_set=_arrow(known))
-    return np.array(found.fill_null(UNKNOWN), dtype=np.intp)
+    return np.asarray(found.fill_null(UNKNOWN)).astype(np.intp)
 
 
 def _arrow(texts: pd.Series) -> pa.Array:

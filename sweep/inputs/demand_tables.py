@@ -88,18 +88,18 @@ def _listed(table: Table, zones: pd.Series | None) -> tuple[Entries, bool]:
         table.complain(problem, f"Only {listing(used, 6)} are: rename or delete them.", "warning")
 
     keys = pd.DataFrame({"o": origin, "d": destination, "c": demand_class, "y": year})
-    table.flag(
-        keys.duplicated() & (keys[["o", "d", "c"]] >= 0).all(axis=1),
-        None,
-        lambda at: (
-            f"{zones.iloc[origin[at]]!r} to {zones.iloc[destination[at]]!r} is also in "
-            f"{table.row(int(np.argmax((keys.fillna(0) == keys.fillna(0).iloc[at]).all(axis=1))))}; "
-            "the amounts are added."
-        ),
-        "If it is a copy, delete it.",
-        "warning",
-    )
+    _warn_of_repeats(table, keys.fillna(0))
     return Entries(origin, destination, amount, tons, year), wide or "class" in table
+
+
+def _warn_of_repeats(table: Table, keys: pd.DataFrame) -> None:
+    def problem(at: int) -> str:
+        first = table.row(int(np.argmax((keys == keys.iloc[at]).all(axis=1))))
+        origin, destination = table.cells[["origin", "destination"]].iloc[at]
+        return f"{origin!r} to {destination!r} repeats {first}, and the amounts are added."
+
+    repeated = keys.duplicated() & (keys >= 0).all(axis=1)
+    table.flag(repeated, None, problem, "If it is a copy, delete it.", "warning")
 
 
 def _holds_numbers(table: Table, column: str) -> bool:
@@ -122,9 +122,10 @@ def _wide(table: Table) -> tuple[Floats, Floats | None]:
         table.complain(problem, "Keep one form or the other.")
     present = [name for name in CLASSES if name in table]
     blank = np.array([table.blank(name) for name in present])
-    table.require(present[0], blank.all(axis=0), "Give a number, or 0, or delete the row.")
-    if gaps := np.count_nonzero(blank & ~blank.all(axis=0)):
-        first = table.row(int(np.argmax(blank.any(axis=0) & ~blank.all(axis=0))))
+    empty = np.asarray(blank.all(axis=0))
+    table.require(present[0], empty, "Give a number, or 0, or delete the row.")
+    if gaps := np.count_nonzero(blank & ~empty):
+        first = table.row(int(np.argmax(blank.any(axis=0) & ~empty)))
         problem = f"Blank amounts are read as 0 ({gaps:,} of them, from {first} on)."
         table.complain(problem, "Type 0 if that is meant.", "warning")
     amount = np.array([table.numbers(name) for name in CLASSES])
@@ -153,11 +154,16 @@ def _long(table: Table, demand_class: NDArray[np.intp]) -> tuple[Floats, Floats 
 
 def _is_matrix(table: Table, zones: pd.Series | None) -> bool:
     """A matrix has zones for headers: known ones, or those of its own first column."""
-    if ("origin" in table and "destination" in table) or table.cells.shape[1] < 2:
+    headers = list(table.headers.values())[1:]
+    listed = "origin" in table and "destination" in table
+    if not headers or (listed and zones is None):
         return False
-    ids = table.cells.iloc[:, 0] if zones is None else pd.concat([zones, table.cells.iloc[:, 0]])
-    found = cells.match_ids(table.typed_header[1:], ids.drop_duplicates())
-    return bool(2 * np.count_nonzero(found != cells.UNKNOWN) >= len(table.cells.columns) - 1)
+    if listed:  # unless the zones are called `o` and `d`
+        return bool((cells.match_ids(headers, zones) >= 0).all())
+    ids = pd.concat([zones, table.cells.iloc[:, 0]]).drop_duplicates()
+    return bool(
+        2 * np.count_nonzero(cells.match_ids(headers, ids) != cells.UNKNOWN) >= len(headers)
+    )
 
 
 def class_named_in(text: str) -> int | None:
@@ -181,9 +187,7 @@ def _matrix(table: Table, zones: pd.Series | None) -> tuple[Entries, bool]:
         table.complain(problem, how_to_mend_id(unknown.iloc[0], zones, "zone"))
     repeated = pd.Series(origin).duplicated() & (origin >= 0)
     table.flag(repeated, corner, "Zone '{value}' already has a row.", "Keep one.")
-    typed = pd.Series([header for header in table.typed_header[1:] if header], dtype=str)
-    found = pd.Series(cells.match_ids(typed, zones))
-    if len(twice := typed[found.duplicated() & (found >= 0)]):
+    if len(twice := headers[pd.Series(destination).duplicated() & (destination >= 0)]):
         table.complain(f"The header repeats zones: {listing(map(repr, twice))}.", "Keep one.")
 
     named = class_named_in(table.headers[corner])

@@ -92,12 +92,14 @@ _AMOUNT_SPELLINGS = ("demand", "volume", "flow", "trips", "total", "value", "qua
 DEMAND = (
     Field("origin", "id", spellings=("o_zone_id", "orig_taz", "origin_zone", "from", "o")),
     Field("destination", "id", spellings=("d_zone_id", "dest_taz", "dest", "to", "d")),
-    Field("truck", "quantity", "trucks per day", "0", CLASSES["truck"]),
-    Field("rail", "quantity", "trains per day", "0", CLASSES["rail"]),
-    Field("intermodal", "quantity", "containers per day", "0", CLASSES["intermodal"]),
+    Field("truck", "quantity", "trucks per day", "0", ("trucks", "trucks_per_day")),
+    Field("rail", "quantity", "trains per day", "0", ("trains", "trains_per_day")),
+    Field(
+        "intermodal", "quantity", "containers per day", "0", ("containers", "containers_per_day")
+    ),
     *(Field(f"{name}_tons", "quantity", "short tons per day", "0") for name in CLASSES),
     Field("year", "quantity", default="no years"),
-    Field("class", "word", "", "truck", ("demand_class", "mode"), CLASSES),
+    Field("class", "word", "", "truck", ("demand_class", "mode", "type"), CLASSES),
     Field("amount", "quantity", "per day", "none", _AMOUNT_SPELLINGS),
     Field("tons", "quantity", "short tons per day", "0"),
 )

@@ -3,14 +3,17 @@
 import csv
 import gzip
 import io
+import re
 import zlib
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.csv
 
 from sweep.errors import Finding, InputError, listing, suggest
@@ -90,8 +93,8 @@ def read_grid(path: Path, names: Collection[str]) -> Grid:
 
 def text_frame(rows: Iterable[list[str]], numbers: Iterable[int]) -> pd.DataFrame:
     """Rows of any length, padded with blanks."""
-    frame = pd.DataFrame(list(rows), index=np.fromiter(numbers, np.int64), dtype=object)
-    return frame.fillna("").astype(str)
+    columns = dict(enumerate(map(list, zip_longest(*rows, fillvalue=""))))
+    return pd.DataFrame(columns, index=np.fromiter(numbers, np.int64), dtype=str)
 
 
 def _delimited(path: Path, data: bytes, names: Collection[str]) -> Grid:
@@ -100,14 +103,15 @@ def _delimited(path: Path, data: bytes, names: Collection[str]) -> Grid:
         fix = "Save it as CSV, Excel or Parquet."
         raise InputError(Finding(str(path), "It is not a table that can be read.", fix))
     layout = sniffing.sniff(text[: 1 << 20].encode(), names)
-    body = sniffing.after_line(text, layout.header_line)
-    cells = _regular_rows(body, layout)
-    if cells is None:
-        cells = _irregular_rows(path, body, layout)
-    warnings = ()
-    if not text.isascii() and sniffing.sniff_encoding(data) == sniffing.LEGACY_ENCODING:
-        warnings = _code_page_warning(path, text)
+    cells = delimited_cells(path, sniffing.after_line(text, layout.header_line), layout)
+    warnings = _encoding_warning(path, data, text)
     return Grid(layout.header, cells, layout.delimiter, layout.notes, warnings)
+
+
+def delimited_cells(path: Path, body: str, layout: sniffing.Layout) -> pd.DataFrame:
+    """`Grid.cells` for the whole lines that follow `layout.header_line`."""
+    cells = _regular_rows(body, layout)
+    return _irregular_rows(path, body, layout) if cells is None else cells
 
 
 def _regular_rows(body: str, layout: sniffing.Layout) -> pd.DataFrame | None:
@@ -137,8 +141,7 @@ def _irregular_rows(path: Path, body: str, layout: sniffing.Layout) -> pd.DataFr
     rows, starts = [], [0]
     try:
         for row in reader:
-            remark = len(row) < len(layout.header) and lines and row and row[0].startswith("# ")
-            rows.append([] if remark else row)
+            rows.append(row)
             starts.append(reader.line_num)
         unclosed = starts[-2] if rows[-1] else None
     except csv.Error:
@@ -149,10 +152,18 @@ def _irregular_rows(path: Path, body: str, layout: sniffing.Layout) -> pd.DataFr
     return text_frame(rows, (layout.header_line + 1 + start for start in starts[:-1]))
 
 
-def _code_page_warning(path: Path, text: str) -> tuple[Finding, ...]:
-    row, line = next((n, line) for n, line in enumerate(text.split("\n"), 1) if not line.isascii())
-    problem = f"The file is not UTF-8, and was read as Windows-1252: {line.strip()[:60]!r}."
-    fix = "If that looks wrong, save it as CSV UTF-8."
+def _encoding_warning(path: Path, data: bytes, text: str) -> tuple[Finding, ...]:
+    if text.isascii():
+        return ()
+    if sniffing.sniff_encoding(data) == sniffing.LEGACY_ENCODING:
+        doubtful, problem = r"[^\x00-\x7f]", "The file is not UTF-8, and was read as Windows-1252"
+    else:
+        doubtful, problem = "\ufffd", "A character is damaged"
+    if not (line := re.search(rf"(?m)^.*{doubtful}.*", text)):
+        return ()
+    row = text.count("\n", 0, line.start()) + 1
+    problem += f": {line[0].strip()[:60]!r}."
+    fix = "If that looks wrong, save the original as CSV UTF-8."
     return (Finding(f"{path}, row {row}", problem, fix, "warning"),)
 
 
@@ -173,8 +184,7 @@ def _workbook(path: Path, data: bytes, names: Collection[str]) -> Grid:
 
     def top(sheet: str) -> list[list[str]]:
         rows = texts[sheet][: sniffing.ROWS_SEARCHED]
-        return [[] if sniffing.is_note("".join(row[:1]) + " ") and not any(row[1:]) else row
-                for row in rows]  # fmt: skip
+        return [[] if sniffing.is_note(row[0]) and row[0] != "#" else row for row in rows]
 
     named = {sheet: max(sniffing.names_in(row, names) for row in top(sheet)) for sheet in texts}
     sheet = max(texts, key=named.__getitem__)
@@ -189,13 +199,14 @@ def _workbook(path: Path, data: bytes, names: Collection[str]) -> Grid:
 
 
 def _parquet(path: Path, data: bytes) -> Grid:
-    import pyarrow.parquet
+    from pyarrow.parquet import ParquetFile
 
     try:
-        table = pyarrow.parquet.ParquetFile(pa.BufferReader(data)).read()
+        table = ParquetFile(pa.BufferReader(data)).read()
     except (pa.ArrowException, OSError) as error:
         raise unreadable(path, error) from None
-    header, columns = [], {}
+    header: list[str] = []
+    columns = {}
     for name, column in zip(table.column_names, table.columns, strict=True):
         try:
             text = column.cast(pa.large_string())
@@ -205,7 +216,7 @@ def _parquet(path: Path, data: bytes) -> Grid:
             values = column.to_numpy()
             whole = (np.abs(values) < 2.0**53) & (values == np.round(values))
             digits = pa.array(np.where(whole, values, 0).astype(np.int64)).cast(pa.large_string())
-            text = pa.compute.if_else(whole, digits, text)
+            text = pc.if_else(whole, digits, text)
         columns[len(header)] = text.fill_null("").to_pandas()
         header.append("" if name.startswith("__index_level_") else name)
     return Grid(tuple(header), pd.DataFrame(columns).set_axis(np.arange(len(table)) + 1))

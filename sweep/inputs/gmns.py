@@ -37,7 +37,9 @@ def read_gmns(
     table = read_table(link_file, fields.GMNS_LINKS)
     node_table.check_columns()
     table.check_columns()
-    if "node_id" not in node_table:  # or every link would be reported too
+    if not len(node_table):
+        node_table.complain("The table has no nodes.", "Add a row for each.")
+    if "node_id" not in node_table or not len(node_table):  # or every link would be reported too
         raise InputError(*node_table.findings, *table.findings)
     if not len(table):
         table.complain("The table has no links.", "Add a row for each.")
@@ -138,7 +140,7 @@ def _rows(
     )
     rows = rows._replace(two_way=rows.two_way | (flagged & (way_back < 0)))
     table.keep(~second)
-    return Rows(*(column[~second] for column in rows))
+    return Rows._make(column[~second] for column in rows)
 
 
 def _times(table: Table, miles: Floats, unit_mph: float) -> Floats:

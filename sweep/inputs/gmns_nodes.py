@@ -1,4 +1,4 @@
-"""What GMNS leaves unsaid of its nodes: which are road or rail, and where a zone's demand starts."""
+"""What GMNS leaves unsaid of its nodes: which are road or rail, and where demand starts."""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,4 @@
-"""Networks in our own tables, `nodes` and `links`, and the rows that a study adds to any network."""
+"""Networks in our own tables, `nodes` and `links`, and rows that a study adds to any network."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -46,7 +46,7 @@ def read_native(
         raise InputError(*node_table.findings, *error.findings) from None
     if not len(table):
         table.complain("The table has no links.", "Add a row for each.")
-    if "node_id" not in node_table:  # or every link would be reported too
+    if "node_id" not in node_table or not len(node_table):  # or every link would be reported too
         raise InputError(*node_table.findings, *table.findings)
     links = _links(table, nodes, typed_length, length_unit, time_scale)
     return Network(

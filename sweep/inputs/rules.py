@@ -79,7 +79,7 @@ def free_flow_times(
 
 
 def capacities(table: Table, mode: NDArray[np.intp]) -> Floats:
-    """From `capacity`, or `lanes` and `area`, or `tracks` and `control`. NaN where none is given."""
+    """From `capacity`, or `lanes` and `area`, or `tracks` and `control`. NaN for none of these."""
     capacity = table.numbers("capacity", infinite=True)
     fix = "Leave it blank for a link that never congests, or delete the row to close it."
     table.flag(capacity == 0, "capacity", "A capacity of 0 carries nothing.", fix)

@@ -43,10 +43,11 @@ def sniff_encoding(sample: bytes) -> str:
     even, odd = sample[0:400:2].count(0), sample[1:400:2].count(0)
     if max(even, odd) > len(sample[:400]) // 4:
         return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(sample)
-    except UnicodeDecodeError:
-        return LEGACY_ENCODING
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(sample)
+    if faults := text.count("\ufffd"):
+        # UTF-8 with a stray byte has more characters that are sound than characters that are not.
+        beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+        return LEGACY_ENCODING if 2 * faults > beyond_ascii else "utf-8"
     return "utf-8"
 
 

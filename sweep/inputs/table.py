@@ -61,14 +61,22 @@ class Table:
         text = grid.cells.reindex(columns=range(width), fill_value="").astype(str)
         text = pd.DataFrame({at: text[at].str.strip(_TRIMMED) for at in text})
         self.cells = text[(text != "").any(axis=1)]
-        self.typed_header = [header.strip(_TRIMMED) for header in grid.header]
-        self.cells = self._name_columns(self.typed_header)
+        self._drop_remarks()
+        self.cells = self._name_columns([header.strip(_TRIMMED) for header in grid.header])
 
     def __len__(self) -> int:
         return len(self.cells)
 
     def __contains__(self, column: str) -> bool:
         return column in self.cells
+
+    def _drop_remarks(self) -> None:
+        """A row that is `# some words` alone is no data. One with more cells may well be."""
+        if (marked := self.cells[0].str.startswith("#").to_numpy()).any():
+            remark = marked & (self.cells.iloc[:, 1:] == "").all(axis=1).to_numpy()
+            problem = "The row starts with #, but is read like any other."
+            self.flag(marked & ~remark, None, problem, "To leave it out, delete it.", "warning")
+            self.keep(~remark)
 
     def _name_columns(self, header: list[str]) -> pd.DataFrame:
         spellings = cells.header_spellings(self.fields.values())
@@ -84,7 +92,9 @@ class Table:
             if chosen.get(name) != squashed[at]:
                 name, unit = cells.normal_header(typed), None
             if not name or name in columns:
-                if (text == "").all() or (name and text.equals(columns[name])):
+                if (text == "").all() or (
+                    typed == self.headers.get(name) and text.equals(columns[name])
+                ):
                     continue
                 if name in self.fields and (columns[name] != "").any():
                     self.complain(f"Two different columns are called {typed!r}.", "Keep one.")
@@ -93,11 +103,10 @@ class Table:
             columns[name], self.headers[name] = text, typed
             if unit:
                 self.units[name] = unit
-        last = max((at for at, typed in enumerate(header) if typed), default=0)
+        # Cells past the last name mean a stray delimiter, which has shifted the others.
+        named = max((at + 1 for at, typed in enumerate(header) if typed), default=0)
         self.flag(
-            (self.cells.iloc[:, len(header) if self.delimiter is None else last + 1 :] != "").any(
-                axis=1
-            ),
+            (self.cells.iloc[:, named if self.delimiter else len(header) :] != "").any(axis=1),
             None,
             "The row has more cells than the header has names.",
             "Name every column, and put quotes around any value that has the delimiter in it.",
@@ -204,30 +213,41 @@ class Table:
         return np.where(rows, values, np.nan)
 
     def _decimal_mark(self, column: str, rows: Mask | bool) -> cells.DecimalMark:
-        """How to read `1,234`: as the column shows, or the file, or else as its type suggests."""
+        """How to read `1,234`: as the file's other numbers show, or else as its type suggests."""
+        if self.delimiter != ";" and not self._has_commas:
+            return "."
         text = self.text(column)
         doubtful = text.str.fullmatch(cells.EITHER_WAY).to_numpy() & rows
         if not doubtful.any():
             return "."
-        commas = text.str.contains(",", regex=False).to_numpy()
-        if self.delimiter is None and not (doubtful & commas).any():
-            return "."
-        if self.delimiter is not None and (mark := cells.decimal_mark(text) or self._file_mark):
-            return mark
-        if self.delimiter != ",":
+        if len(self._decimal_marks) == 1:
+            return next(iter(self._decimal_marks))
+        if self.delimiter != ";":
+            doubtful &= text.str.contains(",", regex=False).to_numpy()
+        if self.delimiter != "," or self._decimal_marks:
             self.flag(
-                doubtful & (commas | (self.delimiter == ";")),
+                doubtful,
                 column,
-                "{value} could be a decimal or a number of thousands, and nothing says which.",
+                "{value} is ambiguous: the file does not show if that is a decimal or thousands.",
                 "Leave out thousands separators, or give decimals a fourth digit.",
             )
         return "."
 
+    def _number_columns(self) -> Iterable[pd.Series]:
+        kinds = {name: field.type for name, field in self.fields.items()}
+        return (
+            self.cells[c] for c in self.cells if not kinds or kinds.get(c) in ("number", "quantity")
+        )
+
     @cached_property
-    def _file_mark(self) -> cells.DecimalMark | None:
-        numeric = [c for c, field in self.fields.items() if field.type in ("number", "quantity")]
-        texts = [self.text(column) for column in numeric or self.cells if column in self]
-        return cells.decimal_mark(pd.concat(texts)) if texts else None
+    def _has_commas(self) -> bool:
+        return any(text.str.contains(",", regex=False).any() for text in self._number_columns())
+
+    @cached_property
+    def _decimal_marks(self) -> set[cells.DecimalMark]:
+        if self.delimiter is None:  # its true numbers have points, whatever its text cells use
+            return set()
+        return set().union(*map(cells.decimal_marks, self._number_columns()))
 
     def words(self, column: str, rows: Mask | bool = True) -> NDArray[np.intp]:
         """Each cell's position among its field's words; -1 for blanks, faults and other rows."""

@@ -32,7 +32,8 @@ def companion(net: Path, kind: str) -> Path | None:
 
 def _sections(path: Path) -> tuple[dict[str, float], list[str], Lines]:
     """The numeric tags, the last comment above the data split into words, and the data."""
-    tags, comment = {}, []
+    tags = {}
+    comment: list[str] = []
     lines: Lines = []
     for number, line in enumerate(decode(read_bytes(path)).splitlines(), 1):
         text = line.strip()
