@@ -1,0 +1,112 @@
+import pytest
+
+from sweep import InputError, ResultWarning
+from sweep.faf.places import FAF3_ONLY, FAF5_ONLY, FAF5_ZONES, ZONES
+from tests.faf.conftest import flows_of, line_network
+
+BY_STATE = "dms_origst,dms_destst,dms_mode,sctg2,tons_2017"
+KENTUCKY = {"211": 1, "212": 4, "219": 3, "350": 1}
+
+
+def in_year(year):
+    return f"dms_orig,dms_dest,dms_mode,sctg2,tons_{year}"
+
+
+@pytest.fixture
+def kentucky(tmp_path):
+    return line_network(tmp_path / "kentucky", KENTUCKY)
+
+
+def test_the_editions_have_their_published_numbers_of_zones():
+    assert len(FAF5_ZONES) == 132
+    assert len(ZONES - FAF5_ONLY) == 123
+    assert {100, 310, 330, 349, 440} == FAF3_ONLY
+
+
+def test_states_are_split_by_weight_at_both_ends(convert):
+    with pytest.warns(ResultWarning, match="fewer zones than FAF in Arizona, California"):
+        demand, _ = convert("06,04,1,03,8", header=BY_STATE)
+    assert flows_of(demand) == pytest.approx(
+        {("061", "041"): 3, ("061", "042"): 3, ("069", "041"): 1, ("069", "042"): 1}
+    )
+
+
+def test_a_flow_within_a_state_loses_its_intrazonal_share(convert):
+    with pytest.warns(ResultWarning, match="fewer zones"):
+        demand, ledger = convert("6,6,1,03,16", header=BY_STATE)
+    assert flows_of(demand) == pytest.approx({("061", "069"): 3, ("069", "061"): 3})
+    assert ledger.loc["intrazonal", 2017] == 9 + 1
+
+
+def test_zones_with_ids_of_their_own_take_flows_by_their_state(convert, tmp_path):
+    zones = {"santa_fe": "NM", "cheyenne": "Wyoming"}
+    network = line_network(tmp_path / "own", zones, weight_column="state")
+    demand, _ = convert("35,56,1,03,8", header=BY_STATE, on=network)
+    assert flows_of(demand) == pytest.approx({("santa_fe", "cheyenne"): 8})
+    with pytest.raises(InputError, match="no zone for any place in the flows: 350, 560"):
+        convert("350,560,1,03,8", on=network)
+
+
+def test_a_split_needs_weights(convert, tmp_path):
+    network = line_network(tmp_path / "unweighted", weight_column="label")
+    with pytest.raises(InputError, match=r"California must each be split.*column weight"):
+        convert("06,35,1,03,8", header=BY_STATE, on=network)
+
+
+def test_numbers_that_are_not_zones_are_read_as_states_with_a_warning(convert, kentucky):
+    with pytest.warns(ResultWarning, match="read as states"):
+        demand, _ = convert("21,35,1,03,8", on=kentucky)
+    assert flows_of(demand) == pytest.approx(
+        {("211", "350"): 1, ("212", "350"): 4, ("219", "350"): 3}
+    )
+
+
+def test_zones_keep_the_networks_spelling(convert, tmp_path):
+    demand, _ = convert("061,069,1,03,8", on=line_network(tmp_path / "n", {"61": 1, "69": 1}))
+    assert list(flows_of(demand)) == [("61", "69")]
+
+
+@pytest.mark.parametrize(
+    ("origin", "year", "version", "expected"),
+    [
+        ("211", 2007, None, {"212": 8}),
+        ("211", 2017, None, {"211": 8}),
+        ("211", 2040, 3, {"212": 8}),
+        ("211", 2040, 5, {"211": 8}),
+        ("219", 2007, None, {"211": 2, "219": 6}),
+        ("KY Louis", 2007, None, {"212": 8}),
+        ("Louisville KY-IN (KY Part)", 2040, None, {"212": 8}),
+    ],
+)
+def test_kentucky_is_read_as_its_edition_numbers_it(
+    convert, kentucky, origin, year, version, expected
+):
+    row = f"{origin},350,1,03,8"
+    demand, _ = convert(row, header=in_year(year), on=kentucky, faf_version=version)
+    assert flows_of(demand) == pytest.approx({(o, "350"): tons for o, tons in expected.items()})
+
+
+def test_a_guess_at_the_edition_is_announced(convert, kentucky):
+    with pytest.warns(ResultWarning, match="in FAF3 it is Louisville"):
+        convert("211,350,1,03,8", header=in_year(2040), on=kentucky)
+
+
+def test_zones_that_faf5_lacks_go_to_their_successors(convert, tmp_path):
+    network = line_network(tmp_path / "n", {"101": 3, "109": 1, "441": 1, "342": 1, "212": 1})
+    rows = "100,440,1,03,8", "349,211,1,03,1"
+    demand, _ = convert(*rows, header=in_year(2040), on=network)
+    assert flows_of(demand) == pytest.approx(
+        {("101", "441"): 6, ("109", "441"): 2, ("342", "212"): 1}
+    )
+
+
+@pytest.mark.parametrize(("row", "year"), [("211,100", 2007), ("212,109", 2017)])
+def test_a_network_with_faf3_zones_takes_any_edition(convert, tmp_path, row, year):
+    network = line_network(tmp_path / "n", {"211": 1, "219": 1, "100": 1})
+    demand, _ = convert(f"{row},1,03,8", header=in_year(year), on=network)
+    assert flows_of(demand) == pytest.approx({("211", "100"): 8})
+
+
+def test_zones_of_two_editions_in_one_file_are_refused(convert):
+    with pytest.raises(InputError, match="Zone 100 is FAF3's alone, and 065 came with FAF4"):
+        convert("100,065,1,03,8")
