@@ -40,7 +40,7 @@ class Rechecker:
         users[2] /= np.select([layout.road, layout.rail], [k, 1 / n], 1)
 
         flow = class_flow.sum(axis=0)
-        load = np.bincount(layout.segment, flow)[layout.segment]
+        load = np.bincount(layout.segment, flow).astype(float)[layout.segment]
         congestion = links.alpha * (np.fmax(load, 0) / links.capacity) ** links.power
         time = links.free_flow_time * (1 + np.where(np.isinf(links.capacity), 0, congestion))
         cost = time + links.fixed_cost
@@ -98,7 +98,7 @@ class Rechecker:
         return terminals_in_reach(self._layout, mask, max_drayage, min_terminals)
 
     def _at_nodes(self, nodes: np.ndarray, amounts: Floats) -> Floats:
-        return np.bincount(nodes, amounts, minlength=len(self._layout.through))
+        return np.bincount(nodes, amounts, minlength=len(self._layout.through)).astype(float)
 
     def _imbalance(self, users: Floats, served: Floats) -> Floats:
         layout = self._layout

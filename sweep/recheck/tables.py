@@ -102,7 +102,7 @@ def links_in(scenario: Scenario, layout: Layout) -> Links:
         power=np.where(np.isnan(power), np.where(layout.rail, model.beta, 4), power),
         fixed_cost=model.distance_weight * table["length"] + model.toll_weight * table["toll"],
         built=built,
-        in_service=usable.any(axis=0),
+        in_service=np.logical_or.reduce(usable),
         usable=usable,
         withheld=withheld,
     )

@@ -12,6 +12,7 @@ from sweep.scenarios.options import OptionResolver
 from sweep.scenarios.plan import Axis, Plan
 from sweep.scenarios.years import check_years
 from sweep.study import Config, EachAxis, OptionAxis, ParameterAxis, Study, review_study
+from sweep.study.document import in_line_order
 from sweep.study.grid import check_size
 
 
@@ -43,7 +44,8 @@ def _plan(study: Study, table: Network, demand: Demand, findings: list[Finding])
     axes = _axes(study, network, len(table.links), findings)
     findings += _check_axis_names(study, network)
     findings += _check_tolls_count(study, axes)
-    warnings = raise_on_errors(dict.fromkeys([*findings, *network.warnings, *demand.warnings]))
+    findings += (*network.warnings, *demand.warnings)
+    warnings = raise_on_errors(in_line_order(findings, study.place.file))
     return Plan(study, table, network, demand, axes, warnings)
 
 

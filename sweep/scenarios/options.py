@@ -30,6 +30,7 @@ class OptionResolver:
         self.network, self.table_links, self.findings = network, table_links, findings
         self.selectors = Selectors(network)
         self.visible: Mask = np.arange(len(network.links)) < table_links
+        self.refused: set[str] = set()  # ids of faulty additions, which have their own findings
 
     @cached_property
     def columns(self) -> dict[str, np.ndarray]:
@@ -90,9 +91,11 @@ class OptionResolver:
         return self._link_edits(edit, links, self._subject(edit, links), zones)
 
     def _add(self, edit: AddEdit) -> list[Edit]:
-        links = self.selectors.having("link_id", row_of(edit).get("link_id", ""))
+        link_id = row_of(edit).get("link_id", "")
+        links = self.selectors.having("link_id", link_id)
         if not links.size or links[0] < self.table_links:
-            return []  # refused when the links were added
+            self.refused.add(link_id)
+            return []
         self.visible[links] = True
         rows = self.network.links.iloc[links].drop(columns="segment")
         filled = rows.loc[:, (rows.notna() & (rows != "")).any()].sort_index(axis=1)
@@ -138,6 +141,8 @@ class OptionResolver:
 
     def _select(self, edit: LinkEdit, place: Place) -> Positions | None:
         key, selector = _selector(edit)
+        if self.refused.intersection(selector.get("link_id", ())):
+            return None
         links = self.selectors.links(selector, place.at(key), self.findings)
         if links is None:
             return None
@@ -185,8 +190,8 @@ class OptionResolver:
         self, edit: ScaleEdit | SetEdit, links: Positions, place: Place
     ) -> Iterator[Finding]:
         if edit.free_flow_time is not None and (rest := self._rest_of_segments(links)).size:
-            problem = f"{listing(self._names(rest))} would keep another time on the same segment."
-            fix = f"Select all of it, with the rows {listing(self._rows(rest))}, or use a toll."
+            problem = f"A segment has one time, and this leaves out {listing(self._names(rest))}."
+            fix = f"Select `link_id: [{listing(self._rows(rest))}]` too, or set a toll instead."
             yield place.at("free_flow_time").error(problem, fix)
         if isinstance(edit, ScaleEdit):
             if edit.capacity and np.isinf(self.columns["capacity"][links]).all():

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 import engine
 from engine.problem import (
@@ -170,9 +172,9 @@ class ProblemBuilder:
 
 def _topology(network: Network) -> Topology:
     links, nodes = network.links, network.nodes
-    node_ids = pd.Index(nodes["node_id"])
-    tail = _ints(node_ids.get_indexer(links["from_node"]))
-    mode = _ints(pd.Index(MODES).get_indexer(links["mode"]))
+    node_ids = pa.array(nodes["node_id"])
+    tail = _positions(links["from_node"], node_ids)
+    mode = _positions(links["mode"], pa.array(MODES))
     segment = _ints(links["segment"].to_numpy())
     # A terminal's two directions are the two links of its segment.
     terminal = np.flatnonzero(mode == TERMINAL)
@@ -180,14 +182,19 @@ def _topology(network: Network) -> Topology:
     leaves = (nodes["kind"] == "rail").to_numpy(bool)[tail[terminal]]
     return Topology(
         tail=tail,
-        head=_ints(node_ids.get_indexer(links["to_node"])),
+        head=_positions(links["to_node"], node_ids),
         mode=mode,
         segment=segment,
         through=nodes["through"].to_numpy(bool, copy=True),
-        zone_node=_ints(node_ids.get_indexer(network.zones["node_id"])),
+        zone_node=_positions(network.zones["node_id"], node_ids),
         board_link=_ints(terminal[~leaves]),
         leave_link=_ints(terminal[leaves]),
     )
+
+
+def _positions(names: pd.Series, known: pa.Array) -> Ints:
+    """Arrow does this several times faster than a pandas index."""
+    return _ints(pc.index_in(pa.array(names, known.type), known))
 
 
 def _ints(values: np.ndarray) -> Ints:

@@ -111,7 +111,7 @@ def read_edit(typed: Any, place: Place, findings: list[Finding]) -> TypedEdit | 
         # Elsewhere a blank means the default, but blank origins would quietly mean all of them.
         findings.append(place.at(blank[0]).error("This is blank.", "Give a value, or remove it."))
     else:
-        edit: AnyEdit | None = validate(_KINDS[kinds[0]], typed, place, findings)  # type: ignore[assignment]
+        edit: AnyEdit | None = validate(_KINDS[kinds[0]], typed, place, findings)
         return TypedEdit(edit, place) if edit else None
     return None
 

@@ -16,6 +16,9 @@ from sweep.study.edits import AddEdit, DemandEdit, TypedEdit, read_edit
 from sweep.study.schema import Number, Section, Year, explain, validate
 from sweep.study.settings import Model
 
+MAX_AXES = 28  # with a variable's own dimensions, within the 32 that all of NumPy handles
+MAX_LABELS = 10_000_000  # an axis, unlike the grid, is written out
+
 
 @dataclass(frozen=True)
 class ParameterAxis:
@@ -85,7 +88,9 @@ def read_grid(
         for name, axis in typed.items()
         if fold(name) in Model.model_fields and isinstance(axis, dict)
     }
-    sizes = {name: len(axis) for name, axis in typed.items() if isinstance(axis, dict | list)}
+    sizes = {
+        name: len(axis) if isinstance(axis, dict | list) else 1 for name, axis in typed.items()
+    }
     sizes |= {name: span.size if span else 1 for name, span in ranges.items()}
     if too_large := check_size(sizes, max_scenarios, place):
         findings += too_large
@@ -113,11 +118,14 @@ def read_grid(
 
 def check_size(sizes: dict[str, int], max_scenarios: int, place: Place) -> list[Finding]:
     total = math.prod(max(size, 1) for size in sizes.values())
-    if total <= max_scenarios:
-        return []
-    factors = " x ".join(f"{_count(size)} {name}" for name, size in sizes.items())
-    problem = f"{_count(total)} scenarios ({factors}) pass the limit of {max_scenarios:,}."
-    return [place.error(problem, "Shorten an axis, or raise `max_scenarios`.")]
+    if total > max_scenarios:
+        factors = " x ".join(f"{_count(size)} {name}" for name, size in sizes.items() if size > 1)
+        problem = f"{_count(total)} scenarios ({factors}) pass the limit of {max_scenarios:,}."
+        return [place.error(problem, "Shorten an axis, or raise `max_scenarios`.")]
+    if len(sizes) > MAX_AXES or max(sizes.values(), default=0) > MAX_LABELS:
+        problem = f"A grid may have at most {MAX_AXES} axes, each of {MAX_LABELS:,} values."
+        return [place.error(problem, "Split the study in two.")]
+    return []
 
 
 def _count(number: int) -> str:
@@ -145,8 +153,8 @@ def _read_range(typed: dict[str, Any], place: Place, findings: list[Finding]) ->
 
 @cache
 def _parameter_values(name: str) -> TypeAdapter[list[float]]:
-    kind: Any = Model.__annotations__[name]
-    return TypeAdapter(list[Year] if name == "year" else list[kind])
+    kind: Any = Year if name == "year" else Model.__annotations__[name]
+    return TypeAdapter(list[kind])
 
 
 def _read_values(

@@ -11,8 +11,9 @@ from pydantic import ValidationError
 
 from engine.problem import Settings
 from sweep.errors import Finding, InputError, raise_on_errors
-from sweep.study.document import Place, fold, parse_document
+from sweep.study.document import Place, fold, in_line_order
 from sweep.study.grid import StudyAxis, read_grid
+from sweep.study.parsing import parse_document
 from sweep.study.schema import describe, findings_of
 from sweep.study.settings import Growth, Model, StudyFile, Units, Values
 from sweep.study.source import text_of_file, text_of_mapping
@@ -82,11 +83,14 @@ def _review(
         top = StudyFile.model_validate(typed)
     except ValidationError as error:
         findings += _merge_classes(findings_of(error, StudyFile, place))
-        faulty = {fold(d["loc"][0]) if d["loc"] else "network" for d in error.errors()}
+        if not error.errors()[0]["loc"]:  # the keys themselves clash
+            return None, findings
+        faulty = {fold(details["loc"][0]) for details in error.errors()}
         sound = {fold(key): value for key, value in typed.items() if fold(key) not in faulty}
         top = StudyFile.model_validate(sound | {"network": sound.get("network") or ""})
 
     grid = read_grid(top.grid, place.at("grid"), top.max_scenarios, findings)
+    findings = in_line_order(findings, file)
     if faulty & _READING_KEYS:
         return None, findings
     model = top.model

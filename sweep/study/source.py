@@ -13,7 +13,7 @@ from ruamel.yaml import YAML
 
 from sweep.errors import Finding, InputError, suggest
 from sweep.inputs.files import decode
-from sweep.study.document import MAX_DEPTH, MAX_VALUES
+from sweep.study.parsing import MAX_DEPTH, MAX_VALUES
 
 MAX_BYTES = 2**20
 
