@@ -16,10 +16,15 @@ from scripts.build_us.geography import miles_between
 Floats = NDArray[np.float64]
 
 DAILY_TOTAL = {"truck": 618_190, "rail": 1_415, "intermodal": 12_474}  # Uddin & Huynh, for 2007
-MEAN_HAUL_MILES = {"truck": 450, "rail": 850, "intermodal": 1_500}
-DECIMALS = {"truck": 0, "rail": 2, "intermodal": 0}
+MEAN_HAUL_MILES = {"truck": 450, "rail": 800, "intermodal": 1_400}
+DECIMALS = {"truck": 0, "rail": 1, "intermodal": 0}
 MIN_INTERMODAL_MILES = 500
 BALANCING_ROUNDS = 200
+# These states' economies send and take few carloads for their size.
+FEW_CARLOADS_STATES = [
+    "AZ", "CA", "NV", "OR", "WA", "FL", "CT", "DC", "MA", "MD", "ME", "NH", "NJ", "NY", "RI", "VT",
+]  # fmt: skip
+FEW_CARLOADS_FACTOR = 0.25
 
 
 def demand_table(zones: pd.DataFrame, links: pd.DataFrame) -> pd.DataFrame:
@@ -29,10 +34,13 @@ def demand_table(zones: pd.DataFrame, links: pd.DataFrame) -> pd.DataFrame:
     straight = miles_between(positions[:, None], positions)
     apart, far_apart = straight > 0, straight >= MIN_INTERMODAL_MILES
     none, gateways = 0 * zones.activity, zones.gateway_containers
+    carloads = zones.activity * np.where(
+        zones.state.isin(FEW_CARLOADS_STATES), FEW_CARLOADS_FACTOR, 1
+    )
     flows = {
         "truck": distribute("truck", zones.activity, none, none, road, apart),
         "rail": distribute(
-            "rail", zones.activity, zones.bulk_trains_out, zones.bulk_trains_in, rail, apart
+            "rail", carloads, zones.bulk_trains_out, zones.bulk_trains_in, rail, apart
         ),
         "intermodal": distribute("intermodal", zones.activity, gateways, gateways, road, far_apart),
     }
@@ -63,7 +71,7 @@ def distribute(
     )
 
     def gravity(decay: float) -> Floats:
-        flow = allowed * np.exp(-decay * np.sqrt(miles))
+        flow = np.where(allowed, np.exp(-decay * np.sqrt(miles)), 0.0)
         for _ in range(BALANCING_ROUNDS):
             flow *= arrivals / flow.sum(axis=0)
             flow *= (departures / flow.sum(axis=1))[:, None]

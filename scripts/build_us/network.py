@@ -3,7 +3,6 @@
 from typing import Any
 
 import networkx as nx
-import numpy as np
 import pandas as pd
 import shapely
 
@@ -19,7 +18,8 @@ TRAINS_PER_DAY = {1: 30, 2: 75, 3: 133, 4: 173, 5: 248}  # by tracks, under cent
 VEHICLES_PER_LANE = {"rural": 21_000, "urban": 19_500}
 SPEED_LIMIT = {"rural": 70, "urban": 55, "added": 60}
 ROADSIDE_MILES = 10
-URBAN_RESIDENTS_PER_MILE = 12_000
+# Residents beside each mile of road, from which it has three lanes, and four and is urban.
+BUSY_RESIDENTS, URBAN_RESIDENTS = 10_000, 30_000
 
 ACCESS_MILES = 5  # within the anchor city
 CONNECTOR_CIRCUITY = 1.2
@@ -91,15 +91,16 @@ def main_link(mode: str, graph: nx.Graph, *ends: Point) -> Row:
         "mode": mode,
         "length": edge["miles"],
         "kind": "main",
-        "state": geography.state_at(np.mean(ends, axis=0)),
+        "state": geography.main_state(*ends),
         "name": f"{tail['name']} to {head['name']}",
         "line": edge.get("line"),
     } | (road_supply(edge, *ends) if mode == "road" else rail_supply(edge))
 
 
 def road_supply(edge: Row, *ends: Point) -> Row:
-    area = "urban" if residents_per_mile(*ends) >= URBAN_RESIDENTS_PER_MILE else "rural"
-    lanes = (4 if area == "urban" else 2) + edge["parallel"]
+    residents = residents_per_mile(*ends)
+    area = "urban" if residents >= URBAN_RESIDENTS else "rural"
+    lanes = 2 + (residents >= BUSY_RESIDENTS) + (area == "urban") + edge["parallel"]
     limit = min(SPEED_LIMIT[area], SPEED_LIMIT["added" if "line" in edge else area])
     mph = 0.88 * limit + 14  # NCHRP Report 387, for limits above 50 mph
     return {
@@ -115,7 +116,7 @@ def residents_per_mile(*ends: Point) -> float:
     road = shapely.LineString(geography.flatten(ends, ends[0]))
     x, y = geography.flatten(towns[["lon", "lat"]].to_numpy(), ends[0]).T
     beside = shapely.contains_xy(road.buffer(ROADSIDE_MILES), x, y)
-    return towns.population[beside].sum() / road.length
+    return float(towns.population[beside].sum() / road.length)
 
 
 def rail_supply(edge: Row) -> Row:

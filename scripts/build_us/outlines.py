@@ -6,7 +6,7 @@ import shapely
 
 from scripts.build_us.geography import state_outlines
 
-TOLERANCE_DEGREES = 0.025
+TOLERANCE_DEGREES = 0.02
 GRID_DEGREES = 0.01
 MIN_ISLAND_SQUARE_DEGREES = 0.05
 

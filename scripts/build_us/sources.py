@@ -13,7 +13,7 @@ from scgraph.geographs.us_freeway import us_freeway_geograph
 from scripts.build_us.geography import Point, flatten, locate, miles_between, state_outlines
 
 KM_PER_MILE = 1.609344
-BORDER_MARGIN_DEGREES = 0.03
+BORDER_MARGIN_DEGREES = 0.15  # wide enough to keep bridges and causeways
 GAP_MILES = 2  # a dead end this near another road is a break in the data
 JOIN_MILES = 12  # a town this near a line is on it
 CIRCUITY = {"road": 1.08, "rail": 1.15}  # of an added line, over the great circle
@@ -66,8 +66,11 @@ def bridge_gaps(graph: nx.Graph) -> None:
             graph.add_edge(end, nodes[nearest], miles=float(miles[nearest]))
 
 
-def attach(graph: nx.Graph, point: Point, within: float = np.inf) -> Point | None:
-    """The node that serves a point, made by splitting an edge if no node is near enough."""
+def attach(graph: nx.Graph, point: Point, within: float = np.inf) -> Point:
+    """The node that serves a point: a near one, else a new one on the nearest edge.
+
+    A point with no edge `within` that many miles stands for itself.
+    """
     nodes = list(graph)
     miles = miles_between(nodes, point)
     if miles.min() <= JOIN_MILES:
@@ -79,8 +82,9 @@ def attach(graph: nx.Graph, point: Point, within: float = np.inf) -> Point | Non
     offset = np.hypot(*(tails + along[:, None] * span).T)
     best = offset.argmin()
     if offset[best] > within:
-        return None
-    return split_edge(graph, *edges[best], float(along[best]))
+        return point
+    tail, head = edges[best]
+    return split_edge(graph, tail, head, float(along[best]))
 
 
 def split_edge(graph: nx.Graph, tail: Point, head: Point, along: float) -> Point:
@@ -96,7 +100,7 @@ def split_edge(graph: nx.Graph, tail: Point, head: Point, along: float) -> Point
 
 def add_line(graph: nx.Graph, line: str, places: list[str], circuity: float) -> None:
     """Lay a line that the source lacks, joining the graph at each town that is on it already."""
-    stops = [attach(graph, point, JOIN_MILES) or point for point in map(locate, places)]
+    stops = [attach(graph, point, JOIN_MILES) for point in map(locate, places)]
     for tail, head in pairwise(dict.fromkeys(stops)):
         miles = circuity * float(miles_between(tail, head))
         graph.add_edge(tail, head, miles=miles, line=line)

@@ -6,7 +6,7 @@ import pandas as pd
 from scripts.build_us.geography import miles_between, towns
 from scripts.build_us.sources import read_list
 
-METRO_RADIUS_MILES = 50
+METRO_RADIUS_MILES = 60
 # Below 1, because farms, mines and mills ship more for each resident than cities do.
 POPULATION_EXPONENT = 0.7
 

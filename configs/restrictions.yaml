@@ -1,0 +1,32 @@
+# What do closures, bans and slow orders cost, now and as freight grows? 3 x 7 scenarios.
+# The demand is synthetic; docs/us-network.md lists what the network assumes.
+network: builtin:us
+
+model:
+  road_capacity_share: 0.3  # an assumption: cars take the rest
+
+growth:
+  base_year: 2007
+  rate: {truck: 0.0117, rail: 0.0115, intermodal: 0.0285}
+
+grid:
+  year: [2007, 2025, 2040]
+  restrictions:
+    none: []
+    ohio_turnpike_truck_ban:
+      - close: {link_id: road_elyria-toledo}
+        classes: [truck]
+    grapevine_lane_closure:
+      - scale: {link_id: road_arvin-sylmar}
+        capacity: 0.67
+    tehachapi_closed:
+      - close: {line: Tehachapi Pass}
+    memphis_bridges_closed:
+      - close: {link_id: rail_marion-memphis}
+    powder_river_slow_order:
+      - scale: {line: Powder River Joint Line}
+        free_flow_time: 2
+        capacity: 0.5
+    no_containers_on_pennsylvania_main:
+      - close: {line: NS Pennsylvania Main}
+        classes: [intermodal]
