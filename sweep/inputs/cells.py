@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Literal
 
 import numpy as np
@@ -35,6 +36,11 @@ def normal_header(text: str) -> str:
 def squash(text: str) -> str:
     """The letters and digits alone, by which spellings of a name are compared."""
     return normal_header(text).replace("_", "")
+
+
+def header_key(text: str) -> str:
+    """A squashed header, less a remark that only repeats our unit: `Capacity (trains/day)`."""
+    return squash(re.sub(r"(?i)[(\[](?:(?!.*ton).*day|\$|usd)[)\]]$", "", text))
 
 
 def find_word(text: str, words: Words) -> str | None:
@@ -72,10 +78,18 @@ def decimal_mark(texts: pd.Series) -> DecimalMark | None:
 def parse_numbers(texts: pd.Series, decimal: DecimalMark = ".") -> NDArray[np.float64]:
     """The numbers in trimmed text, NaN where there is none. `decimal` settles `1,234` alone."""
     if decimal == ".":
-        try:
+        with suppress(pa.ArrowInvalid):
             return _floats(texts, texts != "")
-        except pa.ArrowInvalid:
-            pass
+    thousands = "," if decimal == "." else "."
+    if not (texts.str.fullmatch(EITHER_WAY) & texts.str.contains(thousands, regex=False)).any():
+        with suppress(pa.ArrowInvalid):
+            return _floats(texts.str.replace(",", "."), texts != "")
+    codes, distinct = pd.factorize(texts)
+    return _dressed_numbers(pd.Series(distinct, dtype=str), decimal)[codes]
+
+
+def _dressed_numbers(texts: pd.Series, decimal: DecimalMark) -> NDArray[np.float64]:
+    """The slow way, for separators, currency signs and whatever else."""
     texts = texts.str.normalize("NFKC").str.lower().str.replace("\u2212", "-")
     texts = texts.str.strip("$€£ ").str.removeprefix("'")
     texts = texts.mask(texts.str.fullmatch(_GROUPED), texts.str.replace(_GROUP_GAP, "", regex=True))

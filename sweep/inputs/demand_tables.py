@@ -144,7 +144,7 @@ def _classes(table: Table) -> NDArray[np.intp]:
 
 def _long(table: Table, demand_class: NDArray[np.intp]) -> tuple[Floats, Floats | None]:
     if "amount" not in table:
-        fix = f"Add any of the columns {listing(CLASSES)}; or class and amount."
+        fix = f"Add any of {listing(CLASSES)}; or class and amount; or, to a matrix, its zone ids."
         table.complain("No column holds demand.", fix)
     table.require("amount")
     of_class = demand_class == np.arange(len(CLASSES))[:, None]

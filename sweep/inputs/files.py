@@ -207,7 +207,10 @@ def _parquet(path: Path, data: bytes) -> Grid:
         raise unreadable(path, error) from None
     header: list[str] = []
     columns = {}
-    for name, column in zip(table.column_names, table.columns, strict=True):
+    # pandas saves its index last, but a matrix has its origins there, so it goes first.
+    index = (table.schema.pandas_metadata or {}).get("index_columns", [])
+    named = zip(table.column_names, table.columns, strict=True)
+    for name, column in sorted(named, key=lambda pair: pair[0] not in index):
         try:
             text = column.cast(pa.large_string())
         except pa.ArrowException:

@@ -89,7 +89,7 @@ def _links(
     rows = Rows(tail, head, mode, two_way, length, time, rules.capacities(table, mode))
 
     _check_modes(table, rows, nodes, existing)
-    labels = [name for name in table.cells if name in _KEPT_AS_LABELS or name not in table.fields]
+    labels = [name for name in table.cells if name in (*_KEPT_AS_LABELS, *table.labels())]
     links = directed_links(table, rows, nodes, labels, pair_opposites=existing is None)
     warn_of_doubtful_links(table, rows, nodes, length_unit)
     if existing is None:
@@ -133,6 +133,9 @@ def add_links(
     texts = ([cell_text(row.get(key)) for key in header] for row in rows)
     grid = Grid(header, text_frame(texts, range(len(rows))))
     table = Table(places[0], grid, fields.LINKS, places=places)
+    for field in fields.LINKS:  # so that each row is told what it lacks
+        if field.default is None:
+            table.cells[field.name] = table.text(field.name)
     old, unit = network.links, network.length_unit
     new = _links(table, network.nodes, unit, unit, network.time_scale, old)
 

@@ -80,7 +80,7 @@ class Table:
 
     def _name_columns(self, header: list[str]) -> pd.DataFrame:
         spellings = cells.header_spellings(self.fields.values())
-        squashed = [cells.squash(typed) for typed in header]
+        squashed = [cells.header_key(typed) for typed in header]
         chosen: dict[str, str] = {}  # a field goes to the best of its spellings that is present
         for spelling, (name, _) in spellings.items():
             if spelling in squashed:
@@ -99,7 +99,7 @@ class Table:
                 if name in self.fields and (columns[name] != "").any():
                     self.complain(f"Two different columns are called {typed!r}.", "Keep one.")
                 if name not in self.fields:
-                    name = f"{name or 'column'}_{at + 1}"
+                    name = f"{name}_{at + 1}"
             columns[name], self.headers[name] = text, typed
             if unit:
                 self.units[name] = unit
@@ -141,7 +141,7 @@ class Table:
     ) -> None:
         """Record a finding for the first few of the marked rows, and count the rest."""
         marked = np.flatnonzero(rows)
-        where = f", column {self.headers.get(column) or column}" if column else ""
+        where = f", column {self.headers.get(column) or column.lstrip('_')}" if column else ""
 
         def worded(wording: Wording, at: int) -> str:
             if callable(wording):
@@ -170,8 +170,8 @@ class Table:
                 self.complain(f"There is no column {name}.", rename, "warning")
 
     def labels(self) -> list[str]:
-        """The columns that are no field."""
-        return [column for column in self.cells if column not in self.fields]
+        """The columns that have a header, but are no field."""
+        return [name for name, typed in self.headers.items() if typed and name not in self.fields]
 
     def text(self, column: str) -> pd.Series:
         """A column's text; an absent column is blank throughout."""
