@@ -18,6 +18,5 @@ def open_store(location: str | os.PathLike[str]) -> "Dataset":
     if read_root(folder) is None:
         raise no_store(folder)
     dataset = xr.open_zarr(folder.for_zarr(), zarr_format=3)
-    for name in dataset.coords:
-        dataset.variables[name].load(scheduler="synchronous")
-    return dataset
+    lazy = [name for name in dataset.coords if name not in dataset.xindexes]
+    return dataset.assign_coords(dataset[lazy].compute(scheduler="threads").coords)
