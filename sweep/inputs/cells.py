@@ -35,7 +35,7 @@ def normal_header(text: str) -> str:
 
 def squash(text: str) -> str:
     """The letters and digits alone, by which spellings of a name are compared."""
-    return normal_header(text).replace("_", "")
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold()))
 
 
 def header_key(text: str) -> str:
@@ -115,6 +115,7 @@ def normal_ids(texts: pd.Series) -> pd.Series:
 
 def id_keys(texts: pd.Series) -> pd.Series:
     """What is left of ids after a spreadsheet: `061`, `61` and `61.0` all give `61`."""
+    texts = texts.str.normalize("NFKC")  # an accent may be saved as one character or as two
     grouped = texts.str.fullmatch(r"[1-9]\d{0,2}(?:[, ]\d{3})+")
     texts = texts.mask(grouped, texts.str.replace("[, ]", "", regex=True))
     return texts.str.replace(r"^'?0*(\d+)(?:[.,]0{1,2})?$", r"\1", regex=True)

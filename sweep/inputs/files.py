@@ -4,6 +4,7 @@ import csv
 import gzip
 import io
 import re
+import zipfile
 import zlib
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
@@ -188,7 +189,7 @@ def _workbook(path: Path, data: bytes, names: Collection[str]) -> Grid:
 
     named = {sheet: max(sniffing.names_in(row, names) for row in top(sheet)) for sheet in texts}
     sheet = max(texts, key=named.__getitem__)
-    warnings = []
+    warnings = _failed_formulas(path, data)
     if rivals := [name for name in texts if name != sheet and named[name] >= min(named[sheet], 2)]:
         problem = f"Only the sheet {sheet!r} was read, not {listing(map(repr, rivals))}."
         warnings.append(Finding(str(path), problem, "Put the whole table on one sheet.", "warning"))
@@ -196,6 +197,18 @@ def _workbook(path: Path, data: bytes, names: Collection[str]) -> Grid:
     notes = tuple(row[0].lstrip("# ") for row in rows[:at] if row[0].startswith("#"))
     cells = text_frame(rows[at + 1 :], range(at + 2, len(rows) + 1))
     return Grid(tuple(rows[at]), cells, None, notes, tuple(warnings))
+
+
+def _failed_formulas(path: Path, data: bytes) -> list[Finding]:
+    """Calamine reads `#DIV/0!` as a blank, and a blank capacity or toll has a meaning."""
+    if not data.startswith(b"PK"):
+        return []
+    failed = re.compile(rb'<c r="(\w+)"[^>]*(?: t="e">|><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>)')
+    with zipfile.ZipFile(io.BytesIO(data)) as book:
+        sheets = (book.read(name) for name in book.namelist() if name.startswith("xl/worksheets/"))
+        cells = [cell.decode() for sheet in sheets for cell in failed.findall(sheet)]
+    problem = f"Formulas with an error or no saved result are read as blanks: {listing(cells)}."
+    return [Finding(str(path), problem, "Mend them and save again.", "warning")] if cells else []
 
 
 def _parquet(path: Path, data: bytes) -> Grid:

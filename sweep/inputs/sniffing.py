@@ -71,7 +71,8 @@ def sniff(sample: bytes, names: Iterable[str] = ()) -> Layout:
         named = max((names_in(row, known) for row in rows), default=0)
         return named if named > 1 else 0, max(widths.values(), default=0)
 
-    delimiter = max(_DELIMITERS, key=fit)
+    present = [mark for mark in _DELIMITERS if any(mark in line for line in bare)] or [","]
+    delimiter = max(present, key=fit) if present[1:] else present[0]
     rows, ends = _split(bare, delimiter)
     at = find_header(rows, known)
     if at is None:

@@ -61,6 +61,10 @@ def test_an_id_matches_itself_first_and_a_mangled_form_only_if_there_is_one():
     assert found.tolist() == [1, 0, AMBIGUOUS, 2, 2, 2, UNKNOWN, UNKNOWN]
 
 
+def test_an_accent_matches_however_it_was_saved():
+    assert match_ids(["Can\u0303on"], texts("Canon", "Ca\u00f1on")).tolist() == [1]
+
+
 def test_ids_lose_their_point_zero_only_if_no_other_id_has_a_fraction():
     assert normal_ids(texts("1.0", "20.0", "t")).tolist() == ["1", "20", "t"]
     assert normal_ids(texts("1.0", "1.1")).tolist() == ["1.0", "1.1"]

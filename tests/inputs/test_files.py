@@ -108,6 +108,14 @@ def test_a_workbook_keeps_its_notes_and_row_numbers_and_names_a_sheet_left_unrea
     assert "not '2040'" in str(*table.findings)
 
 
+def test_failed_formulas_do_not_pass_for_blanks(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["id", "toll", "capacity"])
+    book.active.append([1, "#DIV/0!", "=A2*2"])
+    book.save(tmp_path / "t.xlsx")
+    assert "read as blanks: B2, C2" in str(*read_table(tmp_path / "t.xlsx").findings)
+
+
 def test_parquet_gives_the_clean_result(tmp_path, clean):
     for stem, text in TABLES.items():
         table = pd.read_csv(io.StringIO(text), dtype={"origin": float, "mode": "category"})
