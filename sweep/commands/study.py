@@ -59,11 +59,11 @@ def _summary(plan: "Plan") -> list[tuple[str, str]]:
     ]
     between = demand.amount[0][:, demand.origin != demand.destination].sum(axis=1)
     units = ("trucks", "trains", "containers")
-    daily = [f"{round(total, 1):,.12g} {unit}" for total, unit in zip(between, units, strict=True)]
+    totals = [f"{round(total, 1):,.12g} {unit}" for total, unit in zip(between, units, strict=True)]
     year = f" in {demand.years[0]}" if demand.years else ""
     return [
         ("Network", ", ".join(parts)),
-        ("Demand", f"{', '.join(daily)} a day between zones{year}"),
+        ("Demand", f"{', '.join(totals)} between zones{year}"),
         ("Grid", _count(plan.size, "scenario")),
         *(("", f"{axis.name}: {listing(axis.labels, 6)}") for axis in plan.axes),
         *(("Note", note) for note in plan.notes),

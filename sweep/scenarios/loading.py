@@ -1,9 +1,11 @@
 """From a study to a `Plan`: read the tables, and check the study against them."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
 
 from sweep.errors import Finding, InputError, raise_on_errors
-from sweep.inputs import read_inputs
+from sweep.inputs import read_inputs, read_network
 from sweep.inputs.demand import Demand
 from sweep.inputs.network import LINK_COLUMNS, Network
 from sweep.scenarios.additions import with_added_links
@@ -21,16 +23,17 @@ def load_plan(config: Config) -> Plan:
     study, findings = review_study(config)
     if study is None:
         raise InputError(*findings)
+    reading: dict[str, Any] = {
+        "length_unit": study.units.length,
+        "time_unit": study.units.time,
+        "cross_centroids": study.cross_centroids,
+    }
     try:
-        network, demand = read_inputs(
-            study.network,
-            study.demand,
-            length_unit=study.units.length,
-            time_unit=study.units.time,
-            cross_centroids=study.cross_centroids,
-        )
+        network, demand = read_inputs(study.network, study.demand, **reading)
     except InputError as error:
-        raise InputError(*findings, *error.findings) from None
+        with suppress(InputError):  # if only the demand is faulty, the edits can still be checked
+            _join(study, read_network(study.network, **reading), findings)
+        raise InputError(*in_line_order([*findings, *error.findings], study.place.file)) from None
     return _plan(study, network, demand, findings)
 
 
@@ -39,14 +42,20 @@ def make_plan(study: Study, network: Network, demand: Demand) -> Plan:
 
 
 def _plan(study: Study, table: Network, demand: Demand, findings: list[Finding]) -> Plan:
-    findings += check_years(study, demand)
-    network = with_added_links(study, table, findings)
-    axes = _axes(study, network, len(table.links), findings)
-    findings += _check_axis_names(study, network)
-    findings += _check_tolls_count(study, axes)
-    findings += (*network.warnings, *demand.warnings)
+    network, axes = _join(study, table, findings)
+    findings += (*check_years(study, demand), *network.warnings, *demand.warnings)
     warnings = raise_on_errors(in_line_order(findings, study.place.file))
     return Plan(study, table, network, demand, axes, warnings)
+
+
+def _join(
+    study: Study, table: Network, findings: list[Finding]
+) -> tuple[Network, tuple[Axis, ...]]:
+    """The network with every added link, and the axes with their selectors resolved on it."""
+    network = with_added_links(study, table, findings)
+    axes = _axes(study, network, len(table.links), findings)
+    findings += (*_check_axis_names(study, network), *_check_tolls_count(study, axes))
+    return network, axes
 
 
 def _axes(

@@ -23,6 +23,8 @@ _NULLS = ("", "~", "null", "Null", "NULL")
 _PLAIN_TAGS = {
     f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "map", "seq")
 }
+_NOT_TEXT = re.compile(r"[\x00\ud800-\udfff]")
+_BACKSLASH_FIX = "Write paths with / or in single quotes."
 _LIST_OF_NUMBERS = re.compile(r"\[[\d., ]+\]")
 _CURLY_QUOTED = re.compile("[\u201c\u201e\u2018](.*)[\u201d\u201c\u2019]")
 
@@ -81,6 +83,9 @@ class _TreeBuilder:
             problem = f"A study takes no YAML tags, such as {event.tag}."
             self.findings.append(self.fault(line, problem, "Give a plain value."))
         if isinstance(event, events.ScalarEvent):
+            if _NOT_TEXT.search(event.value):
+                problem = f"{event.value!a} holds an escape that is not text."
+                raise InputError(self.fault(line, problem, _BACKSLASH_FIX))
             node = Node(_scalar(event), line)
         else:
             is_list = isinstance(event, events.SequenceStartEvent)
@@ -147,8 +152,10 @@ class _TreeBuilder:
         context = error.context or ""
         if "\t" in typed:
             return self.fault(line, "YAML does not take a tab here.", "Use spaces.")
-        if "escape" in (error.problem or ""):
-            fix = "Write paths with / or in single quotes."
+        if typed.startswith("```"):
+            fix = "Remove the lines of backticks."
+        elif "escape" in (error.problem or ""):
+            fix = _BACKSLASH_FIX
         elif opened and ("flow" in context or "quoted" in context):
             fix = f"Check the brackets, quotes and commas from line {opened.line + 1} on."
         else:

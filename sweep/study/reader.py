@@ -58,7 +58,9 @@ def review_study(config: Config) -> tuple[Study | None, list[Finding]]:
     if isinstance(config, Mapping):
         return _review(text_of_mapping(config), "study", None, Path())
     path = Path(config).expanduser()
-    return _review(text_of_file(path), path.stem, str(path), path.parent)
+    text, warnings = text_of_file(path)
+    study, findings = _review(text, path.stem, str(path), path.parent)
+    return study, warnings + findings
 
 
 def _sound(study: Study | None, findings: list[Finding]) -> Study:

@@ -13,12 +13,13 @@ from ruamel.yaml import YAML
 
 from sweep.errors import Finding, InputError, suggest
 from sweep.inputs.files import decode
+from sweep.inputs.sniffing import sniff_encoding
 from sweep.study.parsing import MAX_DEPTH, MAX_VALUES
 
 MAX_BYTES = 2**20
 
 
-def text_of_file(path: Path) -> str:
+def text_of_file(path: Path) -> tuple[str, list[Finding]]:
     if path.is_dir():
         studies = sorted(str(study) for study in path.glob("*.y*ml"))
         fix = f"Did you mean {studies[0]}?" if studies else "Give the study's YAML file."
@@ -36,7 +37,18 @@ def text_of_file(path: Path) -> str:
         problem = f"A study file may hold at most {MAX_BYTES // 2**20} MiB."
         fix = "Use ranges, `each` and selectors in place of long lists."
         raise InputError(Finding(str(path), problem, fix))
-    return re.sub(r"\r+\n?", "\n", decode(content))
+    text = re.sub(r"\r+\n?", "\n", decode(content))
+    is_certain = sniff_encoding(content).startswith("utf") and "\ufffd" not in text
+    return text, [] if is_certain else _warn_of_guessed_letters(text, path)
+
+
+def _warn_of_guessed_letters(text: str, path: Path) -> list[Finding]:
+    for number, line in enumerate(text.split("\n"), 1):
+        if not (typed := line.partition("#")[0].strip()).isascii():
+            problem = f"The file is not sound UTF-8, and this line was read as {typed!r}."
+            fix = "If that is wrong, save it as UTF-8."
+            return [Finding(f"{path}, line {number}", problem, fix, "warning")]
+    return []
 
 
 def text_of_mapping(config: Mapping[str, Any]) -> str:

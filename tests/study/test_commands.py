@@ -82,3 +82,9 @@ def test_the_manual_has_a_working_example_and_every_key(study):
     assert (plan.shape, plan.warnings) == ((2, 3, 4, 6), ())
     keys = [key for section in (StudyFile, Model, Solver, Values) for key in section.known_keys()]
     assert [key for key in keys if f"`{key}`" not in manual] == []
+
+
+def test_edits_are_checked_although_the_demand_is_faulty(study):
+    replace_in(study, "link_id: rail_pass", "link_id: rail_pas")
+    replace_in(study.parent / "network" / "demand.csv", "mine,midway", "mine,midwya")
+    assert run("check", study).stderr.count("Did you mean") == 2

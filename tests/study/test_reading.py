@@ -68,6 +68,13 @@ def test_ids_stay_as_typed_however_the_file_was_saved(write, tmp_path, content):
     assert (edit.close, edit.origins, edit.cost) == ({"link_id": ("007",)}, ("061", "1.10"), 450e6)
 
 
+def test_a_guessed_code_page_is_warned_of(write):
+    _, (warning,) = review_study(write(STUDY.encode("cp1252")))
+    assert (warning.severity, "café" in warning.problem) == ("warning", True)
+    assert review_study(write(STUDY.encode("utf-16")))[1] == []
+    assert review_study(write("network: n  # café".encode("cp1252")))[1] == []
+
+
 def test_output_is_beside_the_study_only_if_it_is_given(write, tmp_path):
     assert read_study(write("network: n")).output == "results/case.zarr"
     assert read_study(write("network: n\noutput: a.zarr")).output == str(tmp_path / "a.zarr")
@@ -172,6 +179,8 @@ network: m"""
         ("grid: {p: {each: {close: {mode: road}}, a: []}}", "another axis"),
         ("\tsave_od: true", "Use spaces"),
         ('demand: "C:\\data"', "single quotes"),
+        ('demand: "data\\01.csv"', "single quotes"),
+        ("```", "backticks"),
         ("grid: {beta: [2, 4}", "brackets"),
         ("demand: *other", "refers to nothing"),
         ("demand: !include other.yaml", "no YAML tags"),
