@@ -49,6 +49,9 @@ def faf(
     faf_version: Annotated[
         int | None, typer.Option(metavar="N", help="3, 4 or 5, if the file does not tell.")
     ] = None,
+    length_unit: Annotated[
+        str | None, typer.Option(metavar="UNIT", help="Of the network's lengths, such as km.")
+    ] = None,
     _: Annotated[
         bool,
         typer.Option(
@@ -71,11 +74,12 @@ def faf(
             factors=factors,
             forecast=forecast,
             faf_version=faf_version,
+            length_unit=length_unit,
             progress=progress,
         )
     _print_ledger(demand, ledger)
     for note in demand.attrs["notes"]:
-        stdout.print(note)
+        stdout.print(note, soft_wrap=True)
     stdout.print(f"\nWrote {len(demand):,} rows to {out}", soft_wrap=True)
 
 

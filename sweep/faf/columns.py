@@ -35,6 +35,8 @@ class Columns:
 
 def find_columns(name: str, header: Sequence[str], forecast: str) -> Columns:
     """The tons are those of `forecast` in the years that have one, and otherwise the plain ones."""
+    if not any(header):
+        raise InputError(Finding(name, "The file is empty.", "Give a table of FAF flows."))
     squashed = [squash(typed) for typed in header]
     keys: dict[str, int] = {}
     for spelling, (key, _) in KEY_HEADERS.items():
@@ -50,11 +52,11 @@ def find_columns(name: str, header: Sequence[str], forecast: str) -> Columns:
 
     missing = [key.name for key in KEYS if key.default is None and key.name not in keys]
     if not tons:
-        missing.append("of tons, such as tons_2017")
+        missing.append("tons_YYYY")
     if missing:
         fix = (
             "Give FAF's flows by origin, destination, mode and commodity. "
-            f"The header has {listing(filter(None, header), 12) or 'nothing'}."
+            f"The header has {listing(filter(None, header), 12)}."
         )
         raise InputError(Finding(name, f"There is no column {listing(missing)}.", fix))
     if forecast not in (cases := sorted({case for _, case in tons})):

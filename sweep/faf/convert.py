@@ -22,6 +22,7 @@ from sweep.faf.stream import Progress, file_grids, frame_grids
 from sweep.faf.tally import Tally, tally_rows
 from sweep.faf.zoning import Zoning, is_faf3, lay_on_zones
 from sweep.inputs import Network, read_network
+from sweep.inputs.fields import MILES_PER
 from sweep.inputs.reading import locate
 
 _NETWORK_TABLES = ("nodes", "links", "node", "link", "config")
@@ -47,6 +48,7 @@ def convert_faf(
     factors: str | Path | None = None,
     forecast: str = "mid",
     faf_version: int | None = None,
+    length_unit: str | None = None,
     progress: Progress | None = None,
 ) -> Conversion:
     """Turn FAF tonnage into daily demand between the zones of a network.
@@ -58,17 +60,18 @@ def convert_faf(
     factors: a table of factors to use in place of the defaults.
     forecast: `mid`, or `low` or `high` for a file that has those columns too.
     faf_version: 3, 4 or 5, for a file whose zones and years do not tell.
+    length_unit: that of the network's lengths, if not miles and not named in its files.
     progress: called with the share of the file read so far.
 
     Raises `InputError` for bad input, and warns with `ResultWarning` of anything doubtful.
     """
     _check_options(forecast, faf_version)
     rates = read_factors(_path(factors), _path(truck_factors))
-    roads = read_network(network)
+    roads = read_network(network, length_unit=length_unit)
     if isinstance(flows, pd.DataFrame):
         name, grids = "the data frame", frame_grids(flows)
     else:
-        name, grids = str(flows), file_grids(Path(flows), progress)
+        name, grids = str(flows), file_grids(Path(flows), progress or (lambda _: None))
     if out is not None:
         files = [Path(name), *_files(factors), *_files(truck_factors), *_network_files(network)]
         check_destination(Path(out), files)
@@ -133,7 +136,7 @@ def _miles(
     np.fill_diagonal(miles, 0)
     estimate = circuity * great_circle_miles(network, zoning.nodes)
     problems = []
-    if network.length_unit != "miles":
+    if network.length_unit not in MILES_PER:
         problems.append("Its lengths have no stated unit, and are taken to be miles.")
     if count := np.count_nonzero(np.isnan(miles) & ~np.isnan(estimate)):
         problems.append(

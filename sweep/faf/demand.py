@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 from sweep.faf import tally as measures
 from sweep.faf.factors import Factors
@@ -31,10 +32,11 @@ def demand_and_ledger(
     tally: Tally, years: tuple[int, ...], zoning: Zoning, miles: Floats, factors: Factors
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """`miles` is (zone, zone), and NaN where unknown."""
+    shares = csr_array(zoning.shares)
     tables, ledger = [], {}
     for at, year in enumerate(years):
         between_places = tally.between[..., at]
-        between_zones = zoning.shares.T @ between_places @ zoning.shares
+        between_zones = np.array([shares.T @ measure @ shares for measure in between_places])
         vehicles, tons, left_out = _convert(between_zones, miles, factors)
         daily = np.concatenate([vehicles, tons]) * TONS_PER_UNIT / factors.days_per_year
         tables.append(_table(daily, zoning.zones, year))

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from sweep.inputs.fields import MILES_PER
 from sweep.inputs.network import Network
 
 EARTH_RADIUS_MILES = 3958.8
@@ -21,7 +22,8 @@ def road_miles(network: Network, nodes: NDArray[np.intp]) -> NDArray[np.float64]
     departure = np.arange(count) + np.where(network.nodes["through"], 0, count)
     tail = departure[node_ids.get_indexer(roads["from_node"])].astype(np.int32)
     head = node_ids.get_indexer(roads["to_node"]).astype(np.int32)
-    graph = csr_array((roads["length"].to_numpy(float), (tail, head)), (2 * count, 2 * count))
+    lengths = roads["length"].to_numpy(float) * MILES_PER.get(network.length_unit, 1)
+    graph = csr_array((lengths, (tail, head)), (2 * count, 2 * count))
     miles = np.empty((len(nodes), len(nodes)))
     for row, node in enumerate(nodes):
         miles[row] = dijkstra(graph, indices=departure[node])[nodes]

@@ -29,7 +29,7 @@ def frame_grids(frame: pd.DataFrame) -> Generator[Grid, None, None]:
     yield Grid(tuple(map(str, frame.columns)), cells.set_axis(range(1, len(frame) + 1)))
 
 
-def file_grids(path: Path, progress: Progress | None = None) -> Generator[Grid, None, None]:
+def file_grids(path: Path, progress: Progress) -> Generator[Grid, None, None]:
     """At least one grid. A workbook or a Parquet file is read whole."""
     try:
         with path.open("rb") as file:
@@ -40,8 +40,8 @@ def file_grids(path: Path, progress: Progress | None = None) -> Generator[Grid, 
             with content:
                 for grid in _blocks(path, content):
                     yield grid
-                    if progress:
-                        progress(file.tell() / size)
+                    progress(file.tell() / size)
+            progress(1)  # an archive ends with its index, which was read first
     except _DAMAGED as error:
         raise unreadable(path, error) from None
 

@@ -1,7 +1,10 @@
+import warnings
+
 import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
+import sweep
 from sweep.commands import app
 from sweep.inputs import read_demand, read_network
 
@@ -74,3 +77,12 @@ def test_a_failed_write_leaves_the_earlier_demand_alone(faf, tmp_path, monkeypat
     assert "demand.csv: No space left" in result.stderr
     assert out.read_text() == before
     assert list(out.parent.iterdir()) == [out]
+
+
+def test_a_study_takes_its_years_and_ton_miles_from_the_file(convert, network, tmp_path):
+    header = "dms_orig,dms_dest,dms_mode,sctg2,tons_2020,tons_2040"
+    convert("061,069,1,03,365,1095", header=header, out=tmp_path / "demand.csv")
+    study = {"network": str(network), "demand": str(tmp_path / "demand.csv")}
+    with warnings.catch_warnings(action="ignore", category=sweep.ResultWarning):  # no capacities
+        result = sweep.solve(study | {"grid": {"year": [2040]}})
+    assert float(result.ton_miles.sum()) == pytest.approx(3000 * 150)

@@ -134,3 +134,15 @@ def test_without_any_distance_only_trains_are_converted(convert, tmp_path):
 def test_a_file_without_our_modes_is_refused(convert):
     with pytest.raises(InputError, match="no flows by truck, rail or multiple modes"):
         convert("061,069,3,03,1")
+
+
+def test_a_network_in_kilometres_is_measured_in_miles(convert):
+    _, ledger = convert("061,041,5,43,1", "061,350,5,43,2", length_unit="km")  # 311 and 621 miles
+    assert ledger[2017][["too short", "intermodal"]].tolist() == [1, 2]
+
+
+def test_a_year_with_nothing_to_convert_is_reported(convert):
+    with pytest.warns(ResultWarning, match="No tons were converted in 2017"):
+        demand, ledger = convert("061,061,1,03,5")
+    assert demand.empty
+    assert ledger.loc["intrazonal", 2017] == 5

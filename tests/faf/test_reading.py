@@ -153,10 +153,10 @@ def test_a_bad_cell_is_named(convert, row, message):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (b"", "no column dms_orig"),
+        (b"", "is empty"),
         (HEADER.encode(), "no flows"),
         (b"dms_orig,dms_dest,dms_mode,tons_2017\n", "no column sctg2"),
-        (b"dms_orig,dms_dest,dms_mode,sctg2,value_2017\n", "no column of tons"),
+        (b"dms_orig,dms_dest,dms_mode,sctg2,value_2017\n", "no column tons_YYYY"),
         (f"{HEADER},Total KTons in 2017\n".encode(), "mean the same"),
         (gzip.compress(CODES.encode())[:-20], "cannot be read"),
         (zipped(FAF5=CODES)[:-30], "cannot be read"),
