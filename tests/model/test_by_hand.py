@@ -6,7 +6,8 @@ from tests.model.cases import solve, write_tables
 
 # A and B are 3 hours apart by road. Terminal t1 is 0.5 hours from A, t2 is midway and t3 is at B.
 CORRIDOR = """
-# A and B are 3 hours apart by road. Terminal t1 is 0.5 hours from A, t2 midway and t3 at B.
+    a,A,g1,road,yes,20,0.5,  h1,g1,g2,road,yes,40,1,
+    h2,g2,g3,road,yes,60,1.5,  b,g3,B,road,yes,0,0,
     t1,g1,y1,terminal,yes,0,1,  t2,g2,y2,terminal,yes,0,1,  t3,g3,y3,terminal,yes,0,1,
     r1,y1,y2,rail,yes,80,2,  r2,y2,y3,rail,yes,160,4,
 """
