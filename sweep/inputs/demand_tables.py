@@ -87,8 +87,8 @@ def _listed(table: Table, zones: pd.Series | None) -> tuple[Entries, bool]:
         problem = f"The numbers under {listing(table.headers[c] for c in unused)} are not used."
         table.complain(problem, f"Only {listing(used, 6)} are: rename or delete them.", "warning")
 
-    keys = pd.DataFrame({"o": origin, "d": destination, "c": demand_class, "y": year})
-    _warn_of_repeats(table, keys.fillna(0))
+    keys = pd.DataFrame({"o": origin, "d": destination, "c": demand_class})
+    _warn_of_repeats(table, keys if year is None else keys.assign(year=year))
     return Entries(origin, destination, amount, tons, year), wide or "class" in table
 
 
