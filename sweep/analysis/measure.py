@@ -1,0 +1,104 @@
+"""The one measure of cost, and how far the solver's remaining gap can have moved it.
+
+    J = sum over classes of (value * total_cost + penalty * unserved)
+
+In the common unit, let x be the loads, c their costs, H the slopes of c, and d the distance from x
+to the equilibrium. The gap leaves an excess E = sum(gap * total_cost), and d.H.d <= E. To first
+order the error of x.c is c.d + x.H.d, so by Cauchy-Schwarz it is at most
+
+    E + sqrt(E * x.H.x),   with   x.H.x <= (power + 1) * (x.c - objective).
+"""
+
+import numpy as np
+import xarray as xr
+
+from engine.problem import CLASSES
+from sweep.analysis import prices
+from sweep.analysis.prices import Overrides
+from sweep.analysis.selection import Labels, Selection, Source, require, select, warn
+from sweep.store import open_store
+
+ROAD_POWER = 4.0
+ROUNDING = 1e-12
+
+_NEEDED = ("total_cost", "demand", "unserved", "gap")
+
+
+def cost(
+    source: Source, *, at: Labels | None = None, values: Overrides | None = None
+) -> xr.Dataset:
+    """Each scenario's `cost` per day, NaN unless it converged.
+
+    `travel` and `penalty` are its two parts, by class, and `uncertainty` bounds its error.
+    """
+    selection = select(source, at)
+    selection.warn_of_unfinished("Their cost is NaN.")
+    measured = measure(selection, values)
+    names = ("cost", "travel", "penalty", "uncertainty")
+    return measured.assign({name: measured[name].where(selection.converged) for name in names})
+
+
+def measure(selection: Selection, overrides: Overrides | None) -> xr.Dataset:
+    """As `cost`, but silent about unfinished scenarios, and with the unconverged ones priced."""
+    require(selection.data, _NEEDED)
+    names = [name for name in (*_NEEDED, "class_gap", "objective") if name in selection.data]
+    data = selection.data[names].compute()
+    values = prices.merge_values(data.attrs.get("values", {}), overrides)
+    units = prices.units_of(data)
+    hourly = prices.hourly_values(values, units)
+    # A stranded unit makes room for the dearest class too, so it is charged at that rate.
+    dearest = (hourly / units).max("demand_class")
+    is_default = any(getattr(values.unserved, name) is None for name in CLASSES)
+    penalty_time = _default_penalty_time(selection) if is_default else np.nan
+    fine = prices.with_given(values.unserved, penalty_time * dearest * units)
+    _warn_of_low_penalty(data, hourly, fine)
+
+    travel, penalty = data["total_cost"] * hourly, data["unserved"] * fine
+    time_unit = data.attrs.get("time_unit", "hours")
+    unit = prices.cost_unit(values, time_unit)
+    notes = [
+        f"Costs are in {unit} a day. One {time_unit.removesuffix('s')} is worth: "
+        f"{prices.describe_prices(hourly)}.",
+        f"The penalty for one unserved unit is: {prices.describe_prices(fine)}"
+        + (f" (by default, {penalty_time:,.0f} {time_unit})." if is_default else "."),
+    ]
+    return xr.Dataset(
+        {
+            "cost": (travel + penalty).sum("demand_class", skipna=False),
+            "travel": travel,
+            "penalty": penalty,
+            "unserved": data["unserved"],
+            "uncertainty": _error_bound(data, units) * dearest,
+            "value": hourly.sel(demand_class=data["demand_class"]),
+            "unit_penalty": fine.sel(demand_class=data["demand_class"]),
+        },
+        attrs={"unit": unit, "prices": notes, "scenarios": selection.counts},
+    )
+
+
+def _default_penalty_time(selection: Selection) -> float:
+    """From the whole sweep, so that no way of narrowing it changes what a scenario costs."""
+    whole = selection.given
+    store = selection.store
+    if store and selection.location and whole["status"].shape != store.grid:
+        whole = open_store(selection.location)
+    return prices.default_penalty_time(whole)
+
+
+def _error_bound(data: xr.Dataset, units: xr.DataArray) -> xr.DataArray:
+    spent = data["total_cost"] * units
+    total = spent.sum("demand_class", skipna=False)
+    excess = (spent * abs(data.get("class_gap", data["gap"]))).sum("demand_class", skipna=False)
+    power = prices.parameter(data, "beta").clip(min=ROAD_POWER)
+    curvature = (power + 1) * (total - data.get("objective", 0)).clip(min=0)
+    return excess + excess**0.5 * curvature**0.5 + ROUNDING * total
+
+
+def _warn_of_low_penalty(data: xr.Dataset, hourly: xr.DataArray, fine: xr.DataArray) -> None:
+    axes = data["gap"].dims
+    is_low = (fine < prices.mean_trip(data) * hourly).any(axes) & (data["unserved"] > 0).any(axes)
+    if names := is_low["demand_class"].values[is_low.values].tolist():
+        warn(
+            f"The penalty for unserved {' and '.join(names)} demand is below the cost of an "
+            "average trip, so stranding freight can look like a gain. Raise it."
+        )
