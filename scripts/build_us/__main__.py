@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from scripts.build_us.demand import demand_table
+from scripts.build_us.demand import SYNTHETIC_NOTE, demand_table
 from scripts.build_us.network import network_tables
 from scripts.build_us.outlines import states_geojson
 from scripts.build_us.zones import zone_table
@@ -17,7 +17,9 @@ def build(folder: Path) -> None:
     tables = {"nodes": nodes, "links": links, "demand": demand_table(zones, links)}
     folder.mkdir(parents=True, exist_ok=True)
     for name, table in tables.items():
-        table.to_csv(folder / f"{name}.csv", index=False, float_format="%.10g", lineterminator="\n")
+        note = f"# {SYNTHETIC_NOTE}\n" if name == "demand" else ""
+        text = table.to_csv(index=False, float_format="%.10g", lineterminator="\n")
+        (folder / f"{name}.csv").write_text(note + text, encoding="utf-8", newline="\n")
         print(f"{name}.csv: {len(table):,} rows")
     (folder / "states.geojson").write_text(states_geojson(), encoding="utf-8", newline="\n")
 

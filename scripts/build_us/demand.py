@@ -15,6 +15,10 @@ from scripts.build_us.geography import miles_between
 
 Floats = NDArray[np.float64]
 
+SYNTHETIC_NOTE = (
+    "The demand shipped with builtin:us is synthetic: a gravity model scaled to the 2007 daily "
+    "totals of Uddin & Huynh (2015), not observed freight."
+)
 DAILY_TOTAL = {"truck": 618_190, "rail": 1_415, "intermodal": 12_474}  # Uddin & Huynh, for 2007
 MEAN_HAUL_MILES = {"truck": 450, "rail": 800, "intermodal": 1_400}
 DECIMALS = {"truck": 0, "rail": 1, "intermodal": 0}

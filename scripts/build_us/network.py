@@ -21,6 +21,9 @@ ROADSIDE_MILES = 10
 # Residents beside each mile of road, from which it has three lanes, and four and is urban.
 BUSY_RESIDENTS, URBAN_RESIDENTS = 10_000, 30_000
 
+# Routes to these towns are kept too. No route between zones takes I-29 south of Fargo.
+JUNCTIONS = {"road": ["Fargo ND"], "rail": []}
+
 ACCESS_MILES = 5  # within the anchor city
 CONNECTOR_CIRCUITY = 1.2
 CONNECTOR_MPH = {"road": 45, "rail": 30}
@@ -41,7 +44,7 @@ def network_tables(zones: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     cities = [town for town in geography.towns().index if town in served]
     nodes, links, access = [], [], {}
     for mode in ("road", "rail"):
-        graph, access[mode] = corridors(mode, cities)
+        graph, access[mode] = corridors(mode, cities + JUNCTIONS[mode])
         nodes += sorted((node for _, node in graph.nodes(data=True)), key=lambda n: n["node_id"])
         links += sorted(
             (main_link(mode, graph, *ends) for ends in graph.edges), key=lambda row: row["link_id"]

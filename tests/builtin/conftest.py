@@ -23,4 +23,4 @@ def links():
 
 @pytest.fixture(scope="session")
 def demand():
-    return pd.read_csv(US / "demand.csv", dtype={"origin": str, "destination": str})
+    return pd.read_csv(US / "demand.csv", comment="#", dtype={"origin": str, "destination": str})

@@ -68,6 +68,11 @@ def test_speeds_and_capacities_follow_the_papers_rules(links):
     [
         pytest.param("road", "pittsburgh", "hagerstown", 180, id="Breezewood"),
         pytest.param("road", "san_antonio", "mcallen", 250, id="McAllen"),
+        pytest.param("road", "fargo", "sioux_falls", 250, id="I-29"),
+        pytest.param("road", "rochester", "harrisburg", 260, id="US 15"),
+        pytest.param("road", "albany", "montpelier", 200, id="US 4"),
+        pytest.param("road", "bismarck", "mitchell", 350, id="US 12"),
+        pytest.param("road", "boise", "reno", 450, id="US 95"),
         pytest.param("rail", "billings", "spokane", 650, id="Montana Rail Link"),
         pytest.param("rail", "jacksonville", "miami", 385, id="Florida East Coast"),
         pytest.param("rail", "boston", "augusta", 200, id="Maine"),
