@@ -9,6 +9,9 @@ order the error of x.c is c.d + x.H.d, so by Cauchy-Schwarz it is at most
     E + sqrt(E * x.H.x),   with   x.H.x <= (power + 1) * (x.c - objective).
 """
 
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
@@ -24,22 +27,43 @@ ROUNDING = 1e-12
 _NEEDED = ("total_cost", "demand", "unserved", "gap")
 
 
+@dataclass(frozen=True, eq=False)
+class Measure:
+    """Arrays over the grid. Not a dataset, whose names could clash with those of a user's axes."""
+
+    travel: xr.DataArray  # by class
+    penalty: xr.DataArray  # by class
+    uncertainty: xr.DataArray
+    value: xr.DataArray  # of an hour, by class
+    unit_penalty: xr.DataArray  # by class
+    attrs: dict[str, Any]
+
+    def totals(self) -> tuple[xr.DataArray, xr.DataArray]:
+        """The travel and the penalty of all classes together."""
+        return _total(self.travel), _total(self.penalty)
+
+
 def cost(
     source: Source, *, at: Labels | None = None, values: Overrides | None = None
 ) -> xr.Dataset:
-    """Each scenario's `cost` per day, NaN unless it converged.
-
-    `travel` and `penalty` are its two parts, by class, and `uncertainty` bounds its error.
-    """
+    """Each scenario's `cost` per day and the arrays of `Measure`; NaN unless it converged."""
     selection = select(source, at)
     selection.warn_of_unfinished("Their cost is NaN.")
     measured = measure(selection, values)
-    names = ("cost", "travel", "penalty", "uncertainty")
-    return measured.assign({name: measured[name].where(selection.converged) for name in names})
+    arrays = {
+        "cost": _total(measured.travel + measured.penalty),
+        "travel": measured.travel,
+        "penalty": measured.penalty,
+        "unserved": selection.data["unserved"].compute(),
+        "uncertainty": measured.uncertainty,
+    }
+    solved = {name: array.where(selection.converged) for name, array in arrays.items()}
+    rates = {"value": measured.value, "unit_penalty": measured.unit_penalty}
+    return xr.Dataset(solved | rates, attrs=measured.attrs)
 
 
-def measure(selection: Selection, overrides: Overrides | None) -> xr.Dataset:
-    """As `cost`, but silent about unfinished scenarios, and with the unconverged ones priced."""
+def measure(selection: Selection, overrides: Overrides | None) -> Measure:
+    """Prices every solved scenario, converged or not."""
     require(selection.data, _NEEDED)
     names = [name for name in (*_NEEDED, "class_gap", "objective") if name in selection.data]
     data = selection.data[names].compute()
@@ -53,27 +77,24 @@ def measure(selection: Selection, overrides: Overrides | None) -> xr.Dataset:
     fine = prices.with_given(values.unserved, penalty_time * dearest * units)
     _warn_of_low_penalty(data, hourly, fine)
 
-    travel, penalty = data["total_cost"] * hourly, data["unserved"] * fine
     time_unit = data.attrs.get("time_unit", "hours")
-    unit = prices.cost_unit(values, time_unit)
-    notes = [
-        f"Costs are in {unit} a day. One {time_unit.removesuffix('s')} is worth: "
-        f"{prices.describe_prices(hourly)}.",
-        f"The penalty for one unserved unit is: {prices.describe_prices(fine)}"
-        + (f" (by default, {penalty_time:,.0f} {time_unit})." if is_default else "."),
-    ]
-    return xr.Dataset(
-        {
-            "cost": (travel + penalty).sum("demand_class", skipna=False),
-            "travel": travel,
-            "penalty": penalty,
-            "unserved": data["unserved"],
-            "uncertainty": _error_bound(data, units) * dearest,
-            "value": hourly.sel(demand_class=data["demand_class"]),
-            "unit_penalty": fine.sel(demand_class=data["demand_class"]),
-        },
-        attrs={"unit": unit, "prices": notes, "scenarios": selection.counts},
+    attrs = prices.describe(values, hourly, time_unit)
+    attrs["prices"].append(
+        f"An unserved unit costs: {prices.by_name(fine)}"
+        + (f" (by default, a penalty of {prices.short(penalty_time)} {time_unit})." if is_default else ".")
     )
+    return Measure(
+        travel=data["total_cost"] * hourly,
+        penalty=data["unserved"] * fine,
+        uncertainty=_error_bound(data, units) * dearest,
+        value=hourly.sel(demand_class=data["demand_class"]),
+        unit_penalty=fine.sel(demand_class=data["demand_class"]),
+        attrs=attrs | {"scenarios": selection.counts},
+    )
+
+
+def _total(array: xr.DataArray) -> xr.DataArray:
+    return array.sum("demand_class", skipna=False)
 
 
 def _default_penalty_time(selection: Selection) -> float:
@@ -87,8 +108,8 @@ def _default_penalty_time(selection: Selection) -> float:
 
 def _error_bound(data: xr.Dataset, units: xr.DataArray) -> xr.DataArray:
     spent = data["total_cost"] * units
-    total = spent.sum("demand_class", skipna=False)
-    excess = (spent * abs(data.get("class_gap", data["gap"]))).sum("demand_class", skipna=False)
+    total = _total(spent)
+    excess = _total(spent * abs(data.get("class_gap", data["gap"])))
     power = prices.parameter(data, "beta").clip(min=ROAD_POWER)
     curvature = (power + 1) * (total - data.get("objective", 0)).clip(min=0)
     return excess + excess**0.5 * curvature**0.5 + ROUNDING * total

@@ -73,12 +73,6 @@ def with_given(given: object, defaults: xr.DataArray) -> xr.DataArray:
     return xr.DataArray(numbers, {"demand_class": list(CLASSES)}).fillna(defaults)
 
 
-def cost_unit(values: Values, time_unit: str) -> str:
-    if all(getattr(values, name) is None for name in CLASSES):
-        return f"truck-{time_unit}"
-    return values.currency or "money"
-
-
 def mean_trip(dataset: xr.Dataset) -> xr.DataArray:
     served = dataset["demand"] - dataset["unserved"]
     return dataset["total_cost"] / served.where(served > 1e-9 * dataset["demand"])
@@ -98,15 +92,24 @@ def default_penalty_time(dataset: xr.Dataset) -> float:
     return 10.0 ** math.ceil(math.log10(max(1.0, *map(float, largest.values()))))
 
 
-def describe_prices(prices: xr.DataArray) -> str:
+def describe(values: Values, hourly: xr.DataArray, time_unit: str) -> dict[str, Any]:
+    """The attributes by which a result says what its costs mean."""
+    is_money = any(getattr(values, name) is not None for name in CLASSES)
+    unit = (values.currency or "money") if is_money else f"truck-{time_unit}"
+    one = time_unit.removesuffix("s") if time_unit.isalpha() else "unit of time"
+    sentence = f"Costs are in {unit} a day. One {one} is worth: {by_name(hourly)}."
+    return {"unit": unit, "prices": [sentence]}
+
+
+def by_name(prices: xr.DataArray) -> str:
     """`truck 1, rail 220 to 440, intermodal 2`."""
     parts = []
     for name in prices["demand_class"].values:
         price = prices.sel(demand_class=name)
-        ends = dict.fromkeys(_short(float(end)) for end in (price.min(), price.max()))
+        ends = dict.fromkeys(short(float(end)) for end in (price.min(), price.max()))
         parts.append(f"{name} {' to '.join(ends)}")
     return ", ".join(parts)
 
 
-def _short(number: float) -> str:
+def short(number: float) -> str:
     return f"{number:,.0f}" if 1000 <= number < 1e12 else f"{number:.4g}"

@@ -46,8 +46,8 @@ def rank(
     )
 
     measured = measure(selection, values)
-    parts = [measured[name].sum("demand_class") for name in ("travel", "penalty")]
-    arrays = (by_case(part)[np.ix_(options, cases)] for part in (*parts, measured["uncertainty"]))
+    parts = (*measured.totals(), measured.uncertainty)
+    arrays = (by_case(part)[np.ix_(options, cases)] for part in parts)
     table = _statistics(*arrays).set_axis(np.flatnonzero(options)).reindex(range(len(labels)))
     table.insert(0, "option", labels)
     table["within_gap"] = (table["benefit"].abs() <= table["uncertainty"]) & (table.index > 0)

@@ -2,25 +2,41 @@
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
-from engine.problem import MODES
+from engine.problem import MODES, Floats, Mask
 from sweep.analysis.prices import units_of
 
 
+def first_links(segment: NDArray[np.integer]) -> NDArray[np.intp]:
+    """The link that stands for each segment, in table order."""
+    return np.sort(np.unique(segment, return_index=True)[1])
+
+
 def by_segment(dataset: xr.Dataset) -> xr.Dataset:
-    """Each segment under the name of its first link, as its links share a load. Stays lazy."""
-    _, first = np.unique(dataset["segment"].values, return_index=True)
-    return dataset.isel(link=np.sort(first))
+    """Each segment under the name of its first link. Stays lazy."""
+    return dataset.isel(link=first_links(dataset["segment"].values))
 
 
-def in_trucks(dataset: xr.Dataset) -> xr.DataArray:
-    """(link,): a unit of each link's load in trucks, so that modes can be ordered together."""
+def most_first(dataset: xr.Dataset, amount: Floats, is_unique: Mask) -> NDArray[np.intp]:
+    """A link for each segment, by an amount of load, with trains and containers counted in trucks.
+
+    A load that never congests can move between equal routes for no reason, so those come after.
+    """
     units = units_of(dataset)
-    units = units.mean([dim for dim in units.dims if dim != "demand_class"])
-    by_mode = dict(zip(MODES, units.values, strict=True))
-    return xr.DataArray([by_mode[mode] for mode in dataset["mode"].values], dims="link")
+    by_mode = units.mean([dim for dim in units.dims if dim != "demand_class"]).values
+    mode = dataset["mode"].values
+    size = amount * np.select([mode == name for name in MODES], list(by_mode))
+    links = first_links(dataset["segment"].values)
+    return links[np.lexsort((-size[links], ~(is_unique & (size > 0))[links]))]
 
 
-def most_first(size: xr.DataArray, is_unique: xr.DataArray) -> np.ndarray:
-    """The order of the links. A load that never congests may move for no reason, so goes after."""
-    return np.lexsort((-size.values, ~(is_unique & (size > 0)).values))
+def with_link_labels(result: xr.Dataset, dataset: xr.Dataset) -> xr.Dataset:
+    """Adds the dataset's coordinates along `link`; one whose name is taken gets `label_` first."""
+    at = dataset.get_index("link").get_indexer(result.get_index("link"))
+    labels = {
+        f"label_{name}" if name in result.variables else name: coordinate.variable[at].compute()
+        for name, coordinate in dataset.coords.items()
+        if coordinate.dims == ("link",) and name != "link"
+    }
+    return result.assign_coords(labels)

@@ -6,6 +6,7 @@ A term's share is the mean of its square over the variance of f.
 """
 
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -13,11 +14,12 @@ import xarray as xr
 from engine.problem import Floats
 from sweep.analysis.measure import ROUNDING, measure
 from sweep.analysis.prices import Overrides
-from sweep.analysis.segments import by_segment, in_trucks, most_first
+from sweep.analysis.segments import most_first, with_link_labels
 from sweep.analysis.selection import (
     Labels,
     Selection,
     Source,
+    axes_of,
     require,
     select,
     unfinished,
@@ -46,26 +48,26 @@ def sensitivity(
         problem = "There is one scenario here, so nothing varies."
         raise InputError(Finding("", problem, "Leave an axis with several values unset."))
     full = _full_grid(selection)
-    outcomes = _outcomes(selection, outcome, values).isel(full)
-    axes = [axis for axis in selection.axes if outcomes.sizes[axis] > 1]
-    grid = outcomes.squeeze([axis for axis in selection.axes if axis not in axes]).transpose(*axes)
-    if not np.isfinite(grid["share"]).all():
+    axes = [axis for axis in selection.axes if len(full[axis]) > 1]
+    arrays, attrs = _outcomes(selection, outcome, values)
+    grids = {
+        name: array.isel(full).transpose(*selection.axes).values.squeeze()
+        for name, array in arrays.items()
+    }
+    uncertainty, whole = grids.pop("uncertainty", 0), grids["share"]
+    if not np.isfinite(whole).all():
         problem = "This has no finite value in some scenarios, as on a closed link."
         raise InputError(Finding(outcome, problem, "Narrow the grid, or choose another outcome."))
 
     terms = [*axes, *(f"{one} x {other}" for one, other in combinations(axes, 2))]
     terms += [REST] * (len(axes) > 2)
-    shares = xr.Dataset(
-        {name: ("term", _shares(grid[name].values)) for name in grid if name != "uncertainty"},
-        {"term": terms},
-    )
+    shares = xr.Dataset({name: ("term", _shares(f)) for name, f in grids.items()}, {"term": terms})
     shares = shares.isel(term=np.argsort(-shares["share"].values, kind="stable"))
-    spread = float(grid["share"].std())
-    if 0 < spread <= np.max(grid.get("uncertainty", 0)):
-        warn(f"The {outcome} varies by less than the solver's gap can explain. Lower solver.gap.")
-    facts = {"outcome": outcome, "mean": float(grid["share"].mean()), "std": spread}
-    result = shares.merge(_links(selection))
-    return result.assign_attrs(outcomes.attrs | facts | {"scenarios": selection.counts})
+    if shares["share"].any() and np.ptp(whole) <= 2 * np.max(uncertainty):
+        warn(f"The solver's gap alone could make the {outcome} vary this much. Lower solver.gap.")
+    facts = {"outcome": outcome, "mean": float(whole.mean()), "std": float(whole.std())}
+    result = with_link_labels(shares.merge(_links(selection)), selection.data)
+    return result.assign_attrs(attrs | facts | {"scenarios": selection.counts})
 
 
 def _shares(outcome: Floats) -> Floats:
@@ -111,45 +113,45 @@ def _full_grid(selection: Selection) -> dict[str, np.ndarray]:
     return positions
 
 
-def _outcomes(selection: Selection, outcome: str, values: Overrides | None) -> xr.Dataset:
-    """Over the grid, each under the name that its shares will have."""
+def _outcomes(
+    selection: Selection, outcome: str, values: Overrides | None
+) -> tuple[dict[str, xr.DataArray], dict[str, Any]]:
+    """Arrays over the grid, each under the name that its shares will have, and attributes."""
     name, _, label = outcome.partition(":")
     if name not in COST_PARTS:
         known = [*COST_PARTS, *map(str, selection.data.data_vars)]
         if name not in known:
             raise InputError(Finding("outcome", f"There is no {name!r}.", suggest(name, known)))
-        array = _pick(selection.data[name], label, selection.axes).compute()
-        return xr.Dataset({"share": array}, attrs={"unit": array.attrs.get("units", "")})
+        array = _pick(name, selection.data[name], label, selection.axes).compute()
+        return {"share": array}, {"unit": array.attrs.get("units", "")}
 
     measured = measure(selection, values)
-    travel, penalty = (
-        _pick(measured[part], label, selection.axes)
-        if label
-        else measured[part].sum("demand_class")
-        for part in ("travel", "penalty")
-    )
+    travel, penalty = measured.totals()
+    if label:
+        parts = (measured.travel, measured.penalty)
+        travel, penalty = (_pick(name, part, label, selection.axes) for part in parts)
     arrays = {
         "cost": {"share": travel + penalty, "travel_share": travel, "penalty_share": penalty},
         "travel": {"share": travel},
         "penalty": {"share": penalty},
     }[name]
     if name != "penalty":
-        arrays["uncertainty"] = measured["uncertainty"]
-    return xr.Dataset(arrays, attrs=measured.attrs)
+        arrays["uncertainty"] = measured.uncertainty
+    return arrays, measured.attrs
 
 
-def _pick(array: xr.DataArray, label: str, axes: list[str]) -> xr.DataArray:
+def _pick(name: str, array: xr.DataArray, label: str, axes: list[str]) -> xr.DataArray:
     """One number for each scenario."""
     own = [str(dim) for dim in array.dims if dim not in axes]
     if not (own or label):
         return array
     if len(own) != 1 or own[0] not in array.coords:
-        problem = f"{array.name} has {' and '.join(own) or 'no labels'} beside the grid's axes."
+        problem = f"{name} has {' and '.join(own) or 'no labels'} beside the grid's axes."
         fix = "Choose an outcome such as objective, total_time:rail or load:LINK."
         raise InputError(Finding("outcome", problem, fix))
     labels = array[own[0]].values.tolist()
     if label not in labels:
-        problem = f"{array.name} needs a {own[0]}, as in {array.name}:{labels[0]}."
+        problem = f"{name} needs a {own[0]}, as in {name}:{labels[0]}."
         raise InputError(Finding("outcome", problem, suggest(label, labels)))
     return array.isel({own[0]: labels.index(label)}, drop=True)
 
@@ -158,23 +160,21 @@ def _links(selection: Selection) -> xr.Dataset:
     require(selection.data, ["load", "volume_capacity", "segment", "mode"])
     data, axes, converged = selection.data, selection.axes, selection.converged
     load, ratio = (data[name].where(converged) for name in ("load", "volume_capacity"))
-    links = xr.Dataset(
-        {
-            "load_mean": load.mean(axes),
-            "load_std": load.std(axes),
-            # Filled, because a chunk that is all pending would raise a warning.
-            "load_min": load.fillna(np.inf).min(axes),
-            "load_max": load.fillna(0).max(axes),
-            "peak_volume_capacity": ratio.fillna(0).max(axes),
-            "over_capacity_share": (ratio > 1).sum(axes) / converged.sum(),
-        }
-    )
-    if "year" in data.coords and "link" not in data["year"].dims:
-        links = links.assign(_first_years(ratio > 1, converged))
-    links = by_segment(links.compute())
+    arrays = {
+        "load_mean": load.mean(axes),
+        "load_std": load.std(axes),
+        # Filled, because a chunk that is all pending would raise a warning.
+        "load_min": load.fillna(np.inf).min(axes),
+        "load_max": load.fillna(0).max(axes),
+        "peak_volume_capacity": ratio.fillna(0).max(axes),
+        "over_capacity_share": (ratio > 1).sum(axes) / converged.sum(),
+    }
+    if "year" in axes_of(data):
+        arrays |= _first_years(ratio > 1, converged)
+    bare = {name: array.reset_coords(drop=True) for name, array in arrays.items()}
+    links = xr.Dataset(bare).compute()
     links["unique"] = links["peak_volume_capacity"] > 0
-    order = most_first(links["load_std"] * in_trucks(by_segment(data)), links["unique"])
-    return links.isel(link=order)
+    return links.isel(link=most_first(data, links["load_std"].values, links["unique"].values))
 
 
 def _first_years(over: xr.DataArray, converged: xr.DataArray) -> dict[str, xr.DataArray]:
