@@ -2,6 +2,8 @@ from importlib.resources import files
 
 import pandas as pd
 import pytest
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
 US = files("sweep") / "builtin" / "us"
 
@@ -24,3 +26,15 @@ def links():
 @pytest.fixture(scope="session")
 def demand():
     return pd.read_csv(US / "demand.csv", comment="#", dtype={"origin": str, "destination": str})
+
+
+@pytest.fixture(scope="session")
+def miles(nodes, links):
+    """By mode, the shortest distance between any two nodes."""
+    tables = {}
+    for mode in ("road", "rail"):
+        rows = links[links["mode"] == mode]
+        ends = nodes.index.get_indexer(rows.from_node), nodes.index.get_indexer(rows.to_node)
+        graph = csr_array((rows.length, ends), shape=(len(nodes),) * 2)
+        tables[mode] = pd.DataFrame(dijkstra(graph, directed=False), nodes.index, nodes.index)
+    return tables

@@ -4,9 +4,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import xarray as xr
+from typer.testing import CliRunner
 
 import engine
+import sweep
 from engine.problem import INTERMODAL, TRAIN
+from sweep.commands import app
 from sweep.scenarios import ProblemBuilder, load_plan
 
 CONFIGS = Path(__file__).parents[2] / "configs"
@@ -31,6 +35,22 @@ def test_studies_load_without_warnings_and_say_that_demand_is_synthetic(plans):
     for plan in plans.values():
         assert plan.warnings == plan.network.warnings == ()
         assert any("synthetic" in note for note in plan.notes)
+
+
+def test_the_summary_and_the_store_say_that_demand_is_synthetic(tmp_path):
+    store = tmp_path / "one.zarr"
+    result = CliRunner().invoke(app, ["solve", str(CONFIGS / "beta.yaml"), "--out", str(store)])
+    assert result.exit_code == 0
+    assert "synthetic" in result.output
+    assert "synthetic" in " ".join(xr.open_zarr(store).attrs["notes"])
+
+
+def test_a_users_own_demand_is_not_called_synthetic(tmp_path):
+    demand = tmp_path / "demand.csv"
+    demand.write_text("origin,destination,truck\n061,171,10\n")
+    notes = " ".join(sweep.solve({"network": "builtin:us", "demand": str(demand)}).attrs["notes"])
+    assert "assumptions" in notes
+    assert "synthetic" not in notes
 
 
 def test_studies_have_the_documented_sizes(plans):

@@ -5,8 +5,6 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from tests.builtin.conftest import US
 
@@ -15,18 +13,6 @@ def great_circle(a, b):
     lon1, lat1, lon2, lat2 = (np.radians(np.asarray(v)) for v in (a.lon, a.lat, b.lon, b.lat))
     cosine = np.sin(lat1) * np.sin(lat2) + np.cos(lat1) * np.cos(lat2) * np.cos(lon1 - lon2)
     return 3958.8 * np.arccos(cosine.clip(max=1))
-
-
-@pytest.fixture(scope="module")
-def miles(nodes, links):
-    """By mode, the shortest distance between any two nodes."""
-    tables = {}
-    for mode in ("road", "rail"):
-        rows = links[links["mode"] == mode]
-        ends = nodes.index.get_indexer(rows.from_node), nodes.index.get_indexer(rows.to_node)
-        graph = csr_array((rows.length, ends), shape=(len(nodes),) * 2)
-        tables[mode] = pd.DataFrame(dijkstra(graph, directed=False), nodes.index, nodes.index)
-    return tables
 
 
 def test_zones_share_out_each_contiguous_state(zones):

@@ -1,0 +1,52 @@
+"""`python -m scripts.validate [FOLDER]` writes the page and its figure, by default in docs/."""
+
+import argparse
+import os
+import warnings
+from pathlib import Path
+from string import Template
+
+import sweep
+from scripts.validate import figure, reference, runs, tables
+from scripts.validate.evidence import USUAL_BETA, Evidence, gather
+
+HERE = Path(__file__).parent
+VARIABLE = "FREIGHTSWEEP_REFERENCE_DATA"
+
+
+def markdown(rows: tables.Rows) -> str:
+    first, *rest = rows
+    header, *body = (
+        f"| {' | '.join(cells)} |" for cells in (first, *(row.values() for row in (first, *rest)))
+    )
+    return "\n".join([header, "|---" * len(first) + "|", *body])
+
+
+def page(evidence: Evidence) -> str:
+    return Template((HERE / "page.md").read_text(encoding="utf-8")).substitute(
+        {table.__name__: markdown(table(evidence)) for table in tables.TABLES},
+        share=runs.ROAD_CAPACITY_SHARE,
+        beta=USUAL_BETA,
+        far=tables.FAR_MILES,
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Test builtin:us against real FAF data.")
+    parser.add_argument("folder", nargs="?", type=Path, default=HERE.parents[1] / "docs")
+    docs = parser.parse_args().folder
+    data = Path(os.environ.get(VARIABLE, ""))
+    if missing := [str(path) for path in reference.NEEDED if not (data / path).exists()]:
+        parser.error(f"set {VARIABLE} to a folder that holds {', '.join(missing)}")
+
+    # An unconverged solve or a stranded ton must stop the page, not slip into it.
+    warnings.simplefilter("error", sweep.ResultWarning)
+    evidence = gather(data)
+    (docs / "images").mkdir(parents=True, exist_ok=True)
+    figure.draw(evidence, docs / "images" / "validation.png")
+    (docs / "validation.md").write_text(page(evidence), encoding="utf-8", newline="\n")
+    print(f"Wrote {docs / 'validation.md'}")
+
+
+if __name__ == "__main__":
+    main()
