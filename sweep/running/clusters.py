@@ -8,16 +8,25 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import dask
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, Worker
 
 from sweep.errors import Finding, InputError, listing
-from sweep.running.tasks import Job, objection
+from sweep.running.tasks import Job, objection, this_version
 
 # Left to itself, Dask opens its HTTP ports on every interface, dashboard or not.
 LOOPBACK = "127.0.0.1"
 _ANY_PORT = f"{LOOPBACK}:0"
+
+
+class _PromptWorker(Worker):
+    """On Ctrl-C it does not wait for its tasks, which stop when the run gives up its lease."""
+
+    async def close(self, *args: Any, **options: Any) -> Any:
+        options["executor_wait"] = False
+        return await super().close(*args, **options)
 
 
 @contextlib.contextmanager
@@ -31,8 +40,9 @@ def local_threads(workers: int) -> Iterator[Client]:
 def local_processes(workers: int) -> Iterator[Client]:
     """Slower to start, but a worker can die alone. They never import the caller's script."""
     with _local_cluster(n_workers=0) as client:
+        address = client.scheduler_info()["address"]
         command = [
-            *(sys.executable, "-m", "distributed.cli.dask_worker", client.scheduler.address),
+            *(sys.executable, "-m", "distributed.cli.dask_worker", address),
             *("--nworkers", str(workers), "--nthreads", "1", "--memory-limit", "0"),
             *("--host", LOOPBACK, "--no-dashboard", "--dashboard-address", _ANY_PORT),
             *("--death-timeout", "60"),
@@ -66,6 +76,7 @@ def _local_cluster(**workers: int) -> Iterator[Client]:
         LocalCluster(
             **workers,
             processes=False,
+            worker_class=_PromptWorker,
             protocol="tcp",  # the in-process protocol asks the network for this machine's address
             host=LOOPBACK,
             dashboard_address=None,
@@ -100,8 +111,14 @@ def _address_in(file: Path) -> str:
 
 def check_workers(client: Client, job: Job) -> None:
     """Every worker must have this version of freightsweep, and see the run's store."""
+    try:
+        client.run_on_scheduler(this_version)  # it unpickles the tasks too
+    except (ImportError, AttributeError) as error:
+        raise InputError(Finding("The scheduler", cannot_run(error, job))) from None
     by_problem: dict[str, list[str]] = {}
     for worker, answer in client.run(objection, job, on_error="return").items():
+        if isinstance(answer, OSError):
+            continue  # it has just left
         if isinstance(answer, Exception):
             answer = cannot_run(answer, job)
         if answer:

@@ -67,7 +67,7 @@ class Dispatcher:
         waiting, threads = iter(tasks), self._threads()
         flying: dict[Future, Task] = {}
         landed: queue.SimpleQueue[Future] = queue.SimpleQueue()
-        fatal = []
+        fatal: list[Task] = []
         try:
             while True:
                 room = TASKS_PER_THREAD * max(next(threads), 1) - len(flying)
@@ -99,14 +99,17 @@ class Dispatcher:
 
     def _survived(self, future: Future) -> bool:
         try:
-            error = future.exception() if future.status != "finished" else None
+            if future.status not in ("finished", "lost"):  # either way, its block is written
+                future.result()
+        except KilledWorker:
+            return False
+        except (OSError, InputError, CancelledError):
+            raise
+        except Exception as error:
+            raise InputError(Finding("The cluster", cannot_run(error, self.job))) from error
         finally:
             future.release()
-        if error is None or isinstance(error, KilledWorker):
-            return error is None
-        if isinstance(error, OSError | InputError | CancelledError):
-            raise error
-        raise InputError(Finding("The cluster", cannot_run(error, self.job))) from error
+        return True
 
     def _threads(self) -> Iterator[int]:
         """The cluster's size, which changes as workers come and go."""

@@ -1,8 +1,10 @@
 """What a sweep will take, judged from a few of its scenarios. Nothing is written."""
 
 import contextlib
+import json
 import math
 import time
+import zlib
 from dataclasses import replace
 from statistics import fmean
 from typing import Any, NamedTuple
@@ -54,7 +56,10 @@ def estimate(layout: Layout) -> Estimate:
             break
 
     cold_share = blocks / plan.size
-    fixed_bytes = sum(map(len, layout.inputs.values())) + sum(
+    metadata = json.dumps([array.metadata() for array in arrays], indent=1)
+    inputs = zlib.compress(b"".join(layout.inputs.values()), level=1)
+    fixed_bytes = 2 * len(metadata) + len(inputs)
+    fixed_bytes += sum(
         len(layout.arrays[name].encode(values)) for name, values in layout.coordinates.items()
     )
     return Estimate(

@@ -28,7 +28,7 @@ Location = str | os.PathLike[str]
 
 # Beyond a few threads the GIL limits a sweep, and a long one repays the start of processes.
 MOST_THREADS = 4
-LONG_SWEEP = 2000
+LONG_SWEEP = 1000
 
 
 def run(
