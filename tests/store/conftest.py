@@ -1,0 +1,3 @@
+from tests.running.conftest import solves
+
+__all__ = ["solves"]
