@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
 Mask = NDArray[np.bool_]
+# Kernels index with unsigned integers, which spares the test for a negative index.
+Indices = NDArray[np.uint32]
 
 MODES = ("road", "rail", "terminal")
 ROAD, RAIL, TERMINAL = range(3)

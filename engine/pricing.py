@@ -1,0 +1,112 @@
+"""Compare each pair's paths with its cheapest route, and add that route if it is new.
+
+    excess = sum over paths of flow * (cost - cheapest cost)        gap = excess / sum(flow * cost)
+
+Summing the excess path by path keeps the digits that `1 - a / b` would cancel.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.jit import kernel
+from engine.layout import Trips
+from engine.pool import PathPool, path_sums
+from engine.problem import Floats, Indices, Mask
+from engine.routing import Router, Routes
+from engine.tracing import trace
+
+# A route within rounding of a known path's cost is taken to be that path.
+ROUNDING = 1e-14
+WORTH_ADDING = 0.3  # of the mean saving
+
+
+class Survey(NamedTuple):
+    routes: Routes
+    path_cost: Floats  # (K,)
+    excess: Floats  # (3,) by class
+    lacking: Indices  # the pairs, ascending, that have demand and lack their cheapest route
+    saving: Floats  # what it would save each of those; infinite if the pair has no path at all
+
+    def only(self, keep: Mask) -> "Survey":
+        return self._replace(lacking=self.lacking[keep], saving=self.saving[keep])
+
+
+def survey(pool: PathPool, router: Router, demand: Floats, cost: Floats) -> Survey:
+    routes, path_cost = router.cheapest(cost), path_sums(pool, cost)
+    excess, lacking = np.zeros(3), np.empty(len(demand), np.uint32)
+    saving = np.empty(len(demand))
+    trips = router.layout.trips
+    count = _compare(trips, demand, routes.cost, pool, path_cost, excess, lacking, saving)
+    return Survey(routes, path_cost, excess, lacking[:count], saving[:count])
+
+
+@kernel
+def _compare(
+    trips: Trips,
+    demand: Floats,
+    cheapest: Floats,
+    pool: PathPool,
+    path_cost: Floats,
+    excess: Floats,
+    lacking: Indices,
+    saving: Floats,
+) -> int:
+    path = count = 0
+    for demand_class in range(3):
+        total = 0.0
+        for p in range(trips.first[demand_class], trips.first[demand_class + 1]):
+            known = np.inf
+            while path < len(path_cost) and pool.pair[path] == p:
+                total += pool.flow[path] * max(path_cost[path] - cheapest[p], 0.0)
+                known = min(known, path_cost[path])
+                path += 1
+            lacking[count], saving[count] = p, demand[p] * (known - cheapest[p])
+            count += (cheapest[p] < known * (1 - ROUNDING)) & (demand[p] > 0)
+        excess[demand_class] = total
+    return count
+
+
+def worthwhile(found: Survey, trips: Trips, class_weight: Floats) -> Survey:
+    """Leave out the routes that would save far less than the average one.
+
+    Most are ties that balancing the large flows will restore; the rest get their turn later.
+    """
+    first = np.searchsorted(found.lacking, trips.first)
+    gain = found.saving * np.repeat(class_weight, np.diff(first))
+    return found.only(gain >= WORTH_ADDING * gain.sum() / max(len(gain), 1))
+
+
+def extended(pool: PathPool, router: Router, demand: Floats, found: Survey) -> PathPool:
+    """The pool with the routes that it lacks, and without its unused paths, bar the cheapest.
+
+    A pair's first path takes all its demand; a later one starts empty.
+    """
+    pool, ends = trace(pool, router, found.routes, found.lacking)
+    room = len(pool.flow) + len(ends)
+    pair, last_step, flow = np.empty(room, np.uint32), np.empty(room, np.uint32), np.empty(room)
+    size = _merge(pool, found, ends, demand, PathPool(pool.steps, pair, last_step, flow))
+    return PathPool(pool.steps, pair[:size], last_step[:size], flow[:size])
+
+
+@kernel
+def _merge(old: PathPool, found: Survey, ends: Indices, demand: Floats, new: PathPool) -> int:
+    size = path = 0
+    for i in range(len(ends) + 1):
+        p = found.lacking[i] if i < len(ends) else len(demand)
+        while path < len(old.pair) and old.pair[path] <= p:
+            pair = old.pair[path]
+            new.pair[size], new.last_step[size], new.flow[size] = (
+                pair,
+                old.last_step[path],
+                old.flow[path],
+            )
+            is_cheapest = found.path_cost[path] * (1 - ROUNDING) <= found.routes.cost[pair]
+            size += (old.flow[path] > 0) | is_cheapest
+            path += 1
+        if i < len(ends):
+            is_first = path == 0 or old.pair[path - 1] != p
+            new.pair[size], new.last_step[size] = p, ends[i]
+            new.flow[size] = demand[p] if is_first else 0.0
+            size += 1
+    return size

@@ -1,0 +1,57 @@
+"""Gradient projection between two searches for paths: balance the flow on the paths in hand.
+
+Shifts do nearly all of it. Where they stall, Newton steps take over.
+"""
+
+import numpy as np
+
+from engine.costs import Links, Segments
+from engine.newton import newton_step
+from engine.pool import PathPool
+from engine.problem import Floats
+from engine.shifts import shift_all, shuffle
+from engine.swaps import Swaps, find_swaps, settle
+
+# The share of the gap to leave: the next search finds new paths, so more precision is wasted.
+DEEPEST, SHALLOWEST = 0.02, 0.3
+PASSES_BEFORE_NEWTON = 20
+PASSES_AFTER_NEWTON = 3
+MOST_NEWTON_STEPS = 5
+REPEATS = 2
+WORTH_REPEATING = 0.3  # of the mean gap
+
+
+def project(
+    pool: PathPool, links: Links, segments: Segments, class_weight: Floats, enough: float
+) -> None:
+    """Move `pool.flow` to lower its gap, counting the pool's own paths, towards `enough`."""
+    swaps, members = find_swaps(pool, links, segments, class_weight)
+    every = np.arange(len(swaps.moved), dtype=np.uint32)
+    gap, _ = shift_all(swaps, segments, every, np.inf, every)  # measures, and shifts none
+    goal = min(max(enough, DEEPEST * gap), SHALLOWEST * gap)
+    gap = _shift_until(swaps, segments, goal, gap, PASSES_BEFORE_NEWTON)
+    for _ in range(MOST_NEWTON_STEPS):
+        if gap <= goal:
+            break
+        newton_step(swaps, segments)
+        gap = _shift_until(swaps, segments, goal, gap, PASSES_AFTER_NEWTON)
+    settle(swaps, members, pool.flow)
+
+
+def _shift_until(swaps: Swaps, segments: Segments, goal: float, gap: float, passes: int) -> float:
+    """Pass over the swaps until the gap is down to `goal`; return the last gap met.
+
+    A few swaps hold most of the gap, so only those above the mean are shifted, and then shifted
+    again. Neighbours in the list mostly share their segments, so the repeats are shuffled.
+    """
+    every = np.arange(len(swaps.moved), dtype=np.uint32)
+    shifted, unused = np.empty_like(every), np.empty_like(every)
+    for number in range(passes):
+        if gap <= goal:
+            break
+        mean = gap / len(every)
+        gap, count = shift_all(swaps, segments, every, mean, shifted)
+        for repeat in range(REPEATS):
+            shuffle(shifted[:count], number * REPEATS + repeat)
+            shift_all(swaps, segments, shifted[:count], WORTH_REPEATING * mean, unused)
+    return gap
