@@ -20,8 +20,8 @@ from scipy.sparse.linalg import lsqr
 from engine.problem import Floats, Problem
 from engine.solution import Paths, Solution
 
-NUDGE = 1e-7
-TOLERANCE = 1e-10
+NUDGE = 1e-6
+TOLERANCE = 1e-9
 MOST_ITERATIONS = 20_000
 
 
@@ -61,7 +61,7 @@ def capacity_values(problem: Problem, solution: Solution, values: Floats) -> tup
 
 
 def _weighted_moves(paths: Paths, problem: Problem, root_slope: Floats) -> sparse.csc_array:
-    """sqrt(H) D, with each column once and of length 1, which halves the fit's work or better."""
+    """sqrt(H) D, with each column once and of length 1, so that the fit converges quickly."""
     segments = problem.topology.segment[paths.links]
     shape = len(paths.pair), len(root_slope)
     crossings = sparse.csr_array(((root_slope > 0)[segments] * 1.0, segments, paths.start), shape)

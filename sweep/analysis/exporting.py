@@ -46,7 +46,7 @@ def export(
     if out is not None:
         return preview(source, out, table, at, values)
     chosen = _choose(select(source, at), table, values)
-    frame = pd.concat(_parts(chosen), ignore_index=True)
+    frame = pd.concat(_parts(chosen, ROWS_AT_ONCE), ignore_index=True)
     frame.attrs = chosen.attrs
     return frame
 
@@ -60,7 +60,7 @@ def preview(
         _check_mappable(selection.data, table)
     chosen = _choose(selection, table, values)
     if out is not None:
-        write_table(_parts(chosen), out)
+        write_table(_parts(chosen, ROWS_AT_ONCE), out)
     frame = next(_parts(chosen, HEAD_ROWS)).head(HEAD_ROWS)
     frame.attrs = chosen.attrs
     return frame
@@ -112,7 +112,7 @@ def _columns(selection: Selection, dim: str | None) -> Columns:
     return columns
 
 
-def _parts(table: _Table, rows: int = ROWS_AT_ONCE) -> Iterator[pd.DataFrame]:
+def _parts(table: _Table, rows: int) -> Iterator[pd.DataFrame]:
     """Whole scenarios in the grid's order, about `rows` rows at a time."""
     selection, dim = table.selection, table.dim
     shape = selection.data["status"].shape

@@ -81,7 +81,11 @@ def measure(selection: Selection, overrides: Overrides | None) -> Measure:
     attrs = prices.describe(values, hourly, time_unit)
     attrs["prices"].append(
         f"An unserved unit costs: {prices.by_name(fine)}"
-        + (f" (by default, a penalty of {prices.short(penalty_time)} {time_unit})." if is_default else ".")
+        + (
+            f" (by default, a penalty of {prices.short(penalty_time)} {time_unit})."
+            if is_default
+            else "."
+        )
     )
     return Measure(
         travel=data["total_cost"] * hourly,

@@ -52,7 +52,7 @@ def rank(
     table.insert(0, "option", labels)
     table["within_gap"] = (table["benefit"].abs() <= table["uncertainty"]) & (table.index > 0)
     table["cases"] = np.where(options, cases.sum(), 0)
-    if f"{axis}_cost" in selection.data.coords:
+    if f"{axis}_cost" in selection.data:
         table["cost"] = selection.data[f"{axis}_cost"].values
         outlay = table["cost"] - np.nan_to_num(table["cost"][0])
         table["benefit_per_cost"] = table["benefit"] / outlay.where(outlay > 0)

@@ -21,11 +21,12 @@ from sweep.errors import Finding, InputError, raise_on_errors, suggest
 from sweep.scenarios import ProblemBuilder, load_plan
 from sweep.study import Config
 
-# At a looser gap, paths that the equilibrium does not use still carry flow, and count as choices.
-LOOSEST_GAP = 1e-6
-_AFTER_NUDGE = Settings(gap=1e-14, max_iterations=2)
+# At a looser gap the used paths are not yet the equilibrium's, and a value can be 30% out.
+GAP = 1e-8
+# Enough for a nudge to show, with no long search for the last digits.
+GAP_AFTER_NUDGE = 1e-10
 # A value this small beside the largest is the fit's rounding.
-NEGLIGIBLE = 1e-6
+NEGLIGIBLE = 1e-5
 
 
 def screen(
@@ -88,13 +89,14 @@ def solve_and_value(
     problem: Problem, solver: Settings, hourly: Floats
 ) -> tuple[Floats, Solution, bool]:
     """(L,) the worth of each link's capacity, the equilibrium, and whether both can be trusted."""
-    settings = Settings(min(solver.gap, LOOSEST_GAP), solver.max_iterations)
+    settings = Settings(min(solver.gap, GAP), solver.max_iterations)
     solution = engine.solve(problem, settings)
     if not np.isfinite(solution.objective):
         fix = "Check demand, capacities and beta."
         raise InputError(Finding("", "Travel times grew beyond any number.", fix))
     untied = nudged(problem)
-    value, is_fitted = capacity_values(untied, engine.solve(untied, _AFTER_NUDGE, solution), hourly)
+    again = Settings(max(solution.gap, GAP_AFTER_NUDGE), solver.max_iterations)
+    value, is_fitted = capacity_values(untied, engine.solve(untied, again, solution), hourly)
     if not solution.converged:
         warn(
             f"The scenario did not converge: its gap is {solution.gap:.1e}, so the values are "

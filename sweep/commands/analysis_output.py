@@ -24,7 +24,7 @@ PenaltyOption = Annotated[
     ),
 ]
 
-GAP_NOTE = "~ too small to tell from the solver's remaining gap; lower solver.gap."
+GAP_NOTE = "~ within the worst error that the solver's gap allows; lower solver.gap to tell."
 FREE_NOTE = "* never congests, so its load may move between routes that cost the same."
 
 

@@ -1,0 +1,75 @@
+import json
+
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+from sweep.commands import app
+from tests.analysis.builders import corridor, road_and_rail
+from tests.analysis.conftest import FORMULA
+
+
+def run(*arguments, code=0):
+    result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    assert result.exit_code == code, result.output
+    return result
+
+
+def words(result):
+    return " ".join(result.stdout.split())
+
+
+def test_rank_prints_both_parts_and_the_penalty_and_writes_every_option(store, tmp_path):
+    options = (
+        "--axis projects --set demand_scale=1 --value truck=2 --penalty 5e3 --penalty rail=1e4"
+    )
+    printed = words(run("rank", store, *options.split(), "--out", tmp_path / "r.csv"))
+    assert f"{FORMULA} 4,000 4,000 4,000 400 0%" in printed
+    assert "shut 17,600 -200,000" in printed
+    assert "truck 5,000, rail 10,000, intermodal 5,000" in printed
+    table = pd.read_csv(tmp_path / "r.csv")
+    assert table["benefit"].tolist() == pytest.approx([4400, 4000, 0, -182400])
+
+
+def test_compare_prints_classes_links_and_stranded_pairs(store, tmp_path):
+    printed = words(
+        run("compare", store, "--to", "projects=shut", "--out-links", tmp_path / "l.csv")
+    )
+    assert "rail travel 8,800 0 -8,800" in printed
+    assert "rail A to B 2 12 unserved" in printed
+    assert pd.read_csv(tmp_path / "l.csv")["load_change"][0] == -20
+
+
+def test_sensitivity_prints_shares_loads_and_bottlenecks(store, tmp_path):
+    result = run("sensitivity", store, "--set", "projects=none", "--out", tmp_path / "s.csv")
+    assert "demand_scale 100.0% 100.0% -" in words(result)
+    assert "track 30 10 20 40" in words(result)
+    assert "fast 3.50 100%" in words(result)
+    assert pd.read_csv(tmp_path / "s.csv")["share"].tolist() == [1]
+
+
+def test_screen_prints_values_and_the_next_command(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "s.yaml").write_text(json.dumps(corridor(tmp_path)))
+    printed = words(run("screen", "s.yaml", "--study", "top.yaml", "--out", "v.csv"))
+    assert "track 220 44 1.00" in printed
+    assert "freightsweep sweep top.yaml" in printed
+    assert pd.read_csv("v.csv")["value"].tolist() == pytest.approx([220, 30, 7.5], rel=1e-5)
+
+
+def test_export_counts_its_rows_and_bad_input_exits_2(store, tmp_path):
+    assert "32 rows. Give --out" in words(run("export", store))
+    assert "Wrote 8 rows" in words(
+        run("export", store, "--table=scenarios", f"--out={tmp_path}/s.csv")
+    )
+    assert "no store" in run("export", tmp_path / "nothing", code=2).stderr
+    assert "not a number" in run("rank", store, "--axis=projects", "--penalty=x", code=2).stderr
+
+
+def test_unconverged_scenarios_are_named_and_exit_1(tmp_path):
+    study = road_and_rail(tmp_path, 0, grid={"demand_scale": [0.001, 0.002, 2]})
+    (tmp_path / "s.yaml").write_text(json.dumps(study | {"solver": {"max_iterations": 1}}))
+    run("sweep", tmp_path / "s.yaml", "--out", tmp_path / "s.zarr", "--workers", 1, code=1)
+    result = run("rank", tmp_path / "s.zarr", "--axis", "demand_scale", code=1)
+    assert "1 not converged (demand_scale=2.0)" in result.stderr
+    assert "unranked" in result.stdout
