@@ -1,0 +1,136 @@
+"""The page in headless Chromium."""
+
+import json
+import os
+import re
+import shutil
+
+import pytest
+
+import sweep
+from tests.reporting.pages import AWKWARD, PLAN, Page, with_status
+
+webdriver = pytest.importorskip("selenium.webdriver")
+
+from selenium.webdriver.support.ui import Select, WebDriverWait  # noqa: E402
+
+FLAGS = (
+    *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
+    *("--disable-background-networking", "--disable-component-update", "--window-size=1280,2600"),
+)
+MORE, LESS = "#d55e00", "#0072b2"
+
+
+class Reader:
+    """Someone with the page open."""
+
+    def __init__(self, driver, page):
+        self.driver = driver
+        driver.get(page.path.as_uri())
+        self.wait()
+
+    def wait(self):
+        is_drawn = "return document.body.ariaBusy == 'false'"
+        WebDriverWait(self.driver, 60, 0.05).until(lambda driver: driver.execute_script(is_drawn))
+
+    def find(self, selector):
+        return self.driver.find_element("css selector", selector)
+
+    def choose(self, row, axis, label):
+        select = Select(self.find(f"#{row} label:nth-of-type({axis + 1}) select"))
+        select.select_by_index([option.text for option in select.options].index(label))
+        self.wait()
+
+    def view(self, name):
+        self.find(f"label:has([value={name}])").click()
+        self.wait()
+
+    def mark(self, figure, layer, link):
+        script = """return [...document.querySelectorAll(arguments[0])]
+            .find((mark) => mark.__data__.datum.ids == arguments[1])"""
+        return self.driver.execute_script(script, f"[data-map={figure}] .{layer}_marks > *", link)
+
+    def hover(self, mark):
+        webdriver.ActionChains(self.driver, duration=0).move_to_element(mark).perform()
+        return self.find("#vg-tooltip-element").text
+
+
+@pytest.fixture(scope="module")
+def driver():
+    browser = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not (browser and (chromedriver := shutil.which("chromedriver"))):
+        pytest.skip("chromium and chromedriver are not on PATH")
+    options = webdriver.ChromeOptions()
+    options.binary_location = browser
+    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    for flag in (*FLAGS, *["--no-sandbox"] * is_root):
+        options.add_argument(flag)
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
+    with webdriver.Chrome(options, webdriver.ChromeService(chromedriver)) as driver:
+        yield driver
+
+
+@pytest.fixture(scope="module")
+def page(solved, tmp_path_factory):
+    with pytest.warns(sweep.ResultWarning, match="1 failed"):
+        return Page(with_status(solved, {(1, 0, 1): 3}), tmp_path_factory.mktemp("browser"))
+
+
+@pytest.fixture
+def reader(driver, page):
+    yield Reader(driver, page)
+    assert [entry for entry in driver.get_log("browser") if entry["level"] == "SEVERE"] == []
+
+
+def test_everything_is_drawn_without_a_request_or_a_warning(reader, driver, page):
+    assert len(driver.find_elements("css selector", "[data-chart] svg")) == 6
+    assert AWKWARD in reader.find(f"[data-chart='ranking-{PLAN}'] svg").text
+    assert driver.find_elements("css selector", "b") == []
+    assert driver.get_log("browser") == []
+    events = [json.loads(entry["message"])["message"] for entry in driver.get_log("performance")]
+    sent = [event["params"] for event in events if event["method"] == "Network.requestWillBeSent"]
+    fetched = {one["request"]["url"] for one in sent if one["documentURL"] == page.path.as_uri()}
+    assert fetched - {"data:,"} == {page.path.as_uri()}
+
+
+def test_the_controls_change_the_map_and_hover_gives_the_stored_load(reader, solved):
+    widths, colours = [], []
+    for year in (2025, 2045):
+        reader.choose("scenario", 2, "none")
+        reader.choose("scenario", 1, str(year))
+        line = reader.mark("rail-flow", "links", "rail_pass")
+        widths.append(float(line.get_attribute("stroke-width")))
+        colours.append(line.get_attribute("stroke"))
+        details = reader.hover(reader.mark("rail-flow", "targets", "rail_pass"))
+        load = solved["load"].sel({"beta": 2, "year": year, PLAN: "none", "link": "rail_pass"})
+        assert float(re.search(r"([\d.]+) trains", details)[1]) == pytest.approx(load.item(), 1e-3)
+        assert f"{load.item() / 30:.0%}" in details
+    assert widths[0] < widths[1]
+    assert colours[0] != colours[1]
+    assert "containers" in reader.hover(reader.mark("rail-flow", "terminals", "t_midway"))
+
+
+def test_the_difference_view_shows_what_a_new_line_draws_away(reader, solved):
+    reader.view("difference")
+    assert not reader.find("[data-map=rail-flow]").is_displayed()
+    assert reader.mark("rail-difference", "links", AWKWARD) is None  # not built
+    reader.choose("scenario", 2, AWKWARD)
+    assert reader.mark("rail-difference", "links", AWKWARD).get_attribute("stroke") == MORE
+    assert reader.mark("rail-difference", "links", "rail_pass").get_attribute("stroke") == LESS
+    assert AWKWARD in reader.hover(reader.mark("rail-difference", "targets", AWKWARD))
+    loads = solved["load"].sel({"beta": 2, "year": 2045, "link": "rail_pass"})
+    change = (loads.sel({PLAN: AWKWARD}) - loads.sel({PLAN: "none"})).item()
+    assert f"{-change:.3g}" in reader.hover(reader.mark("rail-difference", "targets", "rail_pass"))
+
+    reader.choose("baseline", 2, "the same")
+    assert reader.find("#summary").text == "This scenario is the baseline."
+
+
+def test_closures_and_failures_are_shown_as_such(reader):
+    reader.choose("scenario", 2, "shut")
+    assert reader.mark("rail-flow", "closed", "rail_pass")
+    assert re.match(r"Costs [\d,]+ more .* more for unserved demand", reader.find("#summary").text)
+    for axis, label in enumerate(["4", "2025", "second_track"]):
+        reader.choose("scenario", axis, label)
+    assert "This scenario failed" in reader.find("#summary").text
+    assert reader.mark("rail-flow", "links", "rail_pass") is None
