@@ -24,8 +24,8 @@ from sweep.analysis.screening import solve_and_value
 from sweep.analysis.segments import first_links
 from sweep.scenarios import ProblemBuilder, load_plan
 
-TIGHT = Settings(gap=1e-10)
-STEP = 1e-3
+TIGHT = Settings(gap=1e-11)
+STEP = 1e-4
 LINKS_PER_MODE = 4
 LINKS_OF_ONE_MODE = 12
 UNEQUAL_VALUES = np.array([80.0, 2500.0, 15.0])

@@ -1,8 +1,9 @@
 """A study that solves the best candidates of a screening exactly."""
 
 import io
-import re
+import math
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -95,10 +96,18 @@ def _text(study: dict[str, Any]) -> str:
     yaml.representer.sort_base_mapping_type_on_output = False
     yaml.width = 100
     text = io.StringIO()
-    yaml.dump(study, text)
-    # A study keeps all text as typed, so a number needs no quotes.
-    return re.sub(
-        r"(?<=[ \[])'([1-9]\d*|\d+\.\d+|[\d.]+e-?\d+|true|false)'(?=[,\]}\n])",
-        r"\1",
-        text.getvalue(),
-    )
+    yaml.dump(_unquoted(study), text)
+    return text.getvalue()
+
+
+def _unquoted(typed: Any) -> Any:
+    """A study is read as text. A number that is written back the same needs no quotes."""
+    if isinstance(typed, dict):
+        return {key: _unquoted(value) for key, value in typed.items()}
+    if isinstance(typed, list):
+        return list(map(_unquoted, typed))
+    for kind in (int, float):
+        with suppress(TypeError, ValueError, OverflowError):
+            if repr(kind(typed)) == typed and math.isfinite(kind(typed)):
+                return kind(typed)
+    return typed

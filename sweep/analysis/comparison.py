@@ -43,12 +43,13 @@ def compare(
 ) -> xr.Dataset:
     """Classes, segments and pairs by `side` (before, after, change), the largest changes first.
 
-    An axis that `before` does not name takes its first value, and one that `after` does not name
-    is as before. docs/analysis.md lists the result's variables.
+    An axis that neither `before` nor `at` names takes its first value, and one that `after` does
+    not name is as before. docs/analysis.md lists the result's variables.
     """
-    selection = select(source, at)
+    before, after, at = {**(at or {}), **(before or {})}, after or {}, at or {}
+    selection = select(source, {axis: before[axis] for axis in at if axis not in after})
     require(selection.data, ["load", "volume_capacity", "travel_time", "segment", "mode"])
-    labels = _choose(selection, before or {}, after or {})
+    labels = _choose(selection, before, after)
     # Two values of each axis that differs span both scenarios, and share one default penalty.
     span = {axis: list(dict.fromkeys(side[axis] for side in labels)) for axis in selection.axes}
     both = replace(selection, data=selection.data.sel(span))

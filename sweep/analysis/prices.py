@@ -95,8 +95,9 @@ def default_penalty_time(dataset: xr.Dataset) -> float:
 def describe(values: Values, hourly: xr.DataArray, time_unit: str) -> dict[str, Any]:
     """The attributes by which a result says what its costs mean."""
     is_money = any(getattr(values, name) is not None for name in CLASSES)
-    unit = (values.currency or "money") if is_money else f"truck-{time_unit}"
-    one = time_unit.removesuffix("s") if time_unit.isalpha() else "unit of time"
+    times = time_unit if time_unit.isalpha() else "time units"  # a TNTP file's own
+    unit = (values.currency or "money") if is_money else f"truck-{times}"
+    one = times.removesuffix("s")
     sentence = f"Costs are in {unit} a day. One {one} is worth: {by_name(hourly)}."
     return {"unit": unit, "prices": [sentence]}
 

@@ -90,10 +90,10 @@ def solve_and_value(
 ) -> tuple[Floats, Solution, bool]:
     """(L,) the worth of each link's capacity, the equilibrium, and whether both can be trusted."""
     settings = Settings(min(solver.gap, GAP), solver.max_iterations)
-    solution = engine.solve(problem, settings)
-    if not np.isfinite(solution.objective):
-        fix = "Check demand, capacities and beta."
-        raise InputError(Finding("", "Travel times grew beyond any number.", fix))
+    try:
+        solution = engine.solve(problem, settings)
+    except OverflowError as error:
+        raise InputError(Finding("screen", f"{error}.", "Check capacities and beta.")) from None
     untied = nudged(problem)
     again = Settings(max(solution.gap, GAP_AFTER_NUDGE), solver.max_iterations)
     value, is_fitted = capacity_values(untied, engine.solve(untied, again, solution), hourly)

@@ -55,6 +55,7 @@ def test_a_track_closed_one_way_keeps_its_time():
 def test_only_the_two_scenarios_need_to_be_solved():
     data = dataset({"a": [1, 2, 3, 4]}, [10, 7, 5, np.nan], status=[1, 1, 2, 0])
     assert compare(data, after={"a": 2})["cost"].sel(side="change").sum() == -3
+    assert compare(data, after={"a": 1}, at={"a": 2})["cost"].sel(side="change").sum() == 3
     with pytest.warns(ResultWarning, match="a=3 has not converged"):
         compare(data, after={"a": 3})
     with pytest.raises(InputError, match="a=4: This scenario is pending"):

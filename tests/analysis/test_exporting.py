@@ -6,10 +6,11 @@ import pandas as pd
 import pytest
 import xarray as xr
 
+import sweep
 from sweep import InputError, ResultWarning
 from sweep.analysis import export, exporting
 from sweep.analysis.writing import write_table
-from tests.analysis.builders import dataset
+from tests.analysis.builders import corridor, dataset
 from tests.analysis.conftest import FORMULA
 
 
@@ -29,6 +30,14 @@ def test_the_other_tables_hold_the_closed_form(store):
     assert scenario[["travel", "penalty", "cost"]].tolist() == pytest.approx([9000, 2e5, 209000])
     assert export(store, table="classes", at=at)["unserved"].tolist() == [0, 20, 0]
     assert export(store, table="pairs", at=at)["pair_unserved"].tolist() == [0, 12, 8]
+
+
+def test_a_single_solve_exports_with_its_axes_and_pair_costs(tmp_path):
+    solved = sweep.solve(corridor(tmp_path, save_od=True, grid={"beta": [2, 7]}), beta=7)
+    pairs = export(solved, table="pairs")
+    assert pairs["od_cost"].tolist() == pytest.approx([30, 2, 2])
+    assert set(pairs["beta"]) == {7}
+    assert export(solved, table="scenarios")["cost"].tolist() == pytest.approx([9000 + 8800])
 
 
 def test_geojson_is_strict_json_with_a_line_for_each_link(store, tmp_path):
