@@ -20,9 +20,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _HERE = Path(__file__).parent
 _CONFIG: Any = numba.config
 
-SOURCE_DIGEST = hashlib.sha256(
-    "".join(file.read_text("utf-8") for file in sorted(_HERE.glob("*.py"))).encode()
-).hexdigest()[:16]
+
+def source_digest(folder: Path) -> str:
+    source = "".join(file.read_text("utf-8") for file in sorted(folder.glob("*.py")))
+    return hashlib.sha256(source.encode()).hexdigest()[:16]
+
+
+SOURCE_DIGEST = source_digest(_HERE)
 
 
 def _cache_folder() -> Path | None:

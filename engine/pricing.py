@@ -18,7 +18,7 @@ from engine.tracing import trace
 
 # A route within rounding of a known path's cost is taken to be that path.
 ROUNDING = 1e-14
-WORTH_ADDING = 0.3  # of the mean saving
+WORTH_ADDING = 0.2  # of the mean saving
 
 
 class Survey(NamedTuple):

@@ -224,8 +224,8 @@ def test_notes_come_from_beside_the_tables(tmp_path):
 
 
 def test_the_builtin_network_says_that_its_demand_is_synthetic():
-    network, demand = read_inputs("builtin:us")
-    assert "synthetic" in " ".join(network.notes)
+    _, demand = read_inputs("builtin:us")
+    assert "synthetic" in " ".join(demand.notes)
     assert demand.amount.sum(axis=(0, 2)) == pytest.approx([618_190, 1_415, 12_474], rel=1e-4)
 
 
