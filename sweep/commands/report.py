@@ -7,6 +7,7 @@ import typer
 
 from sweep.commands.analysis_output import PenaltyOption, ValueOption, parse_values, say
 from sweep.commands.console import SetOption, parse_settings, print_findings, reporting_errors
+from sweep.commands.running_output import plural
 from sweep.errors import Finding
 
 app = typer.Typer()
@@ -49,4 +50,4 @@ def report(
         say(f"Wrote {page} ({page.stat().st_size / 1e6:.1f} MB).")
         if figures is not None:
             written = write_figures(contents, Path(figures), format, dpi)
-            say(f"Wrote {len(written)} {format.upper()} figure(s) to {figures}.")
+            say(f"Wrote {plural(len(written), 'figure')} to {figures}.")

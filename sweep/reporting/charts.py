@@ -49,7 +49,7 @@ def ranking(evidence: Evidence, axis: str) -> Figure:
     parts = {f"{part}_benefit": name for part, name in _PARTS.items()}
     parts = {column: name for column, name in parts.items() if table[column].any()} or parts
     bars = table.rename(columns=parts).melt("option", list(parts.values()), "part", "saving")
-    title = f"Saving, {evidence.unit} a day"
+    title, cases = f"Saving, {evidence.unit} a day", int(whole["cases"].max())
     layers = [
         {
             "data": {"values": records(bars)},
@@ -74,9 +74,8 @@ def ranking(evidence: Evidence, axis: str) -> Figure:
         "width": 700,
         "height": {"step": 28},
         "encoding": {"y": text("option", sort=None)},
-        "layer": layers,
+        "layer": layers if cases > 1 else layers[:1],
     }
-    cases = int(whole["cases"].max())
     caption = (
         f"Savings are against {words.quoted(whole.attrs['baseline'])}; a negative one is a harm."
     )

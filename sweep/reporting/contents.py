@@ -1,6 +1,5 @@
 """What a report holds, in the order in which it is read."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -39,7 +38,9 @@ class Contents:
     @property
     def data_warnings(self) -> list[str]:
         """The notes that change how a finding should be read, as against credits."""
-        return [note for note in self.evidence.notes if re.search("synthetic|assum", note, re.I)]
+        notes = self.evidence.notes
+        found = (note for word in ("synthetic", "assum") for note in notes if word in note.lower())
+        return list(dict.fromkeys(found))
 
 
 def compose(

@@ -16,7 +16,7 @@ INK, MUTED, RULE = "#1c2733", "#5d6b79", "#e3e7eb"
 # Okabe and Ito's colours, and steps of viridis, stay apart under colour blindness.
 BLUE, VERMILION = "#0072b2", "#d55e00"
 DISTINCT = [BLUE, "#e69f00", "#009e73", "#cc79a7", "#56b4e9", VERMILION]
-ORDERED = {"scheme": {"name": "viridis", "extent": [0.8, 0.05]}}
+ORDERED = {"scheme": {"name": "viridis", "extent": [1, -0.1]}}
 
 _GUIDE = {
     "labelColor": MUTED,

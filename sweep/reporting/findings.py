@@ -45,7 +45,10 @@ def _options(evidence: Evidence, axis: str) -> list[Statement]:
 def _leader(rows: pd.DataFrame, baseline: str, unit: str) -> tuple[str, str]:
     """Of options that all save, or all cost, the largest first."""
     first = rows.iloc[0]
-    sign, verb = (1, "saves") if first["benefit"] > 0 else (-1, "costs")
+    sign = 1 if first["benefit"] > 0 else -1
+    verb, most = (
+        ("saves", "saves the most:") if sign > 0 else ("raises costs by", "does most harm:")
+    )
     detail = f"That is against {baseline}."
     if first["cases"] > 1:
         low, high = map(amount, sorted(sign * first[["worst", "best"]]))
@@ -61,7 +64,7 @@ def _leader(rows: pd.DataFrame, baseline: str, unit: str) -> tuple[str, str]:
         second = rows.iloc[1]
         detail += f" Next is {quoted(second['option'])}, at {amount(sign * second['benefit'])}"
         if abs(first["benefit"] - second["benefit"]) > first["uncertainty"] + second["uncertainty"]:
-            verb, detail = f"{verb} the most:", f"{detail}."
+            verb, detail = most, f"{detail}."
         else:
             detail += ": too close to tell apart at this solver gap."
     size = amount(sign * first["benefit"])

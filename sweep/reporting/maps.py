@@ -9,7 +9,7 @@ from sweep.reporting.evidence import Evidence
 from sweep.reporting.figure import BLUE, INK, MUTED, VERMILION, Figure, Spec, number, records, text
 from sweep.reporting.placing import WIDTH
 
-WIDEST, THINNEST = 10, 0.6
+WIDEST, THINNEST = 13, 0.6
 GREY = "#b4bcc4"
 # The upper end of each band of load over capacity. Blue against orange and red, with steps of
 # lightness, stays legible under colour blindness.
@@ -75,13 +75,13 @@ def _map(evidence: Evidence, atlas: Atlas, mode: str, view: str) -> Spec:
         steps = "".join(f"datum.ratio <= {end} ? '{band}' : " for band, (end, _) in BANDS.items())
         size, band = "datum.load", f"!(datum.ratio > 0) ? '{NO_BAND}' : {steps}''"
         colours = {band: colour for band, (_, colour) in BANDS.items()} | {NO_BAND: GREY}
-        titles, domain = (unit, "Load against capacity"), [0, largest[mode]]
+        titles, widest = (unit, "Load against capacity"), largest[mode]
     else:
         least = f"{LEAST_CHANGE} * ({_IS_TERMINAL} ? {largest['terminal']} : {largest[mode]})"
         size = "abs(datum.change)"
         band = f"{size} < {least} ? 'about the same' : datum.change > 0 ? 'more' : 'less'"
         colours, titles = CHANGES, (f"Change in {unit.lower()}", "Against the baseline")
-        domain = {"unionWith": [0, LEAST_WIDEST_CHANGE * largest[mode]]}  # type: ignore[assignment]
+        widest = LEAST_WIDEST_CHANGE * largest[mode]
 
     colour = text(
         "band",
@@ -92,7 +92,7 @@ def _map(evidence: Evidence, atlas: Atlas, mode: str, view: str) -> Spec:
     width = number(
         "size",
         titles[0],
-        scale={"domain": domain, "range": [THINNEST, WIDEST]},
+        scale={"domain": {"unionWith": [0, widest]}, "range": [THINNEST, WIDEST]},
         legend={
             "symbolType": "stroke",
             "symbolStrokeColor": MUTED,
@@ -116,7 +116,7 @@ def _map(evidence: Evidence, atlas: Atlas, mode: str, view: str) -> Spec:
             {"calculate": band, "as": "band"},
             {"calculate": _details(evidence), "as": "details"},
         ],
-        "layer": [*_link_layers(colour, width), *_terminal_layers(atlas, mode)],
+        "layer": [*_link_layers(colour, width), *_terminal_layers(atlas, mode, colours)],
     }
     return {
         "width": WIDTH,
@@ -154,7 +154,7 @@ def _link_layers(colour: Spec, width: Spec) -> list[Spec]:
     ]
 
 
-def _terminal_layers(atlas: Atlas, mode: str) -> list[Spec]:
+def _terminal_layers(atlas: Atlas, mode: str, colours: dict[str, str]) -> list[Spec]:
     if not (atlas.lines["mode"] == "terminal").any():
         return []
     cross = "M-1,-.6L-.6,-1L0,-.4L.6,-1L1,-.6L.4,0L1,.6L.6,1L0,.4L-.6,1L-1,.6L-.4,0Z"
@@ -170,13 +170,15 @@ def _terminal_layers(atlas: Atlas, mode: str) -> list[Spec]:
             "transform": [
                 {"filter": _IS_TERMINAL},
                 {"calculate": f"{_IS_OPEN} ? 'open' : 'closed'", "as": "state"},
+                # A second colour scale would be merged with the links', and upset its legend.
+                {"calculate": f"{colours}[datum.band]", "as": "fill"},
                 *({"calculate": f"datum.{end}", "as": end[0]} for end in _TERMINAL_END[mode]),
             ],
             "mark": {"type": "point", "stroke": INK, "strokeWidth": 0.8, "opacity": 1},
             "encoding": {
                 "shape": shape,
                 "size": {"condition": {"test": _IS_OPEN, "value": 75}, "value": 220},
-                "fill": {"value": {"expr": "scale('stroke', datum.band)"}},
+                "fill": text("fill", scale=None),
                 "tooltip": {"field": "details"},
             },
         }

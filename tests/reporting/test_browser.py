@@ -126,6 +126,20 @@ def test_the_difference_view_shows_what_a_new_line_draws_away(reader, solved):
     assert reader.find("#summary").text == "This scenario is the baseline."
 
 
+def test_the_wheel_zooms_only_with_ctrl(reader, driver):
+    def length_after_wheel(ctrl):
+        line = reader.mark("rail-flow", "targets", "rail_pass")
+        script = """const box = arguments[0].getBoundingClientRect();
+            arguments[0].dispatchEvent(new WheelEvent("wheel", {bubbles: true, deltaY: -500,
+                ctrlKey: arguments[1], clientX: box.x, clientY: box.y}))"""
+        driver.execute_script(script, line, ctrl)
+        return float(line.get_attribute("x2"))
+
+    before = float(reader.mark("rail-flow", "targets", "rail_pass").get_attribute("x2"))
+    assert length_after_wheel(False) == before
+    assert length_after_wheel(True) > 1.2 * before
+
+
 def test_closures_and_failures_are_shown_as_such(reader):
     reader.choose("scenario", 2, "shut")
     assert reader.mark("rail-flow", "closed", "rail_pass")

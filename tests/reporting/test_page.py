@@ -21,7 +21,13 @@ def hours(dataset):
 def test_it_leads_with_the_warning_about_the_data_and_the_findings(page, solved):
     saved = hours(solved).sel({PLAN: "none"}) - hours(solved).sel({PLAN: "second_track"})
     best = f"“second_track” saves the most: {float(f'{saved.mean():.3g}'):,.0f} truck-hours a day."
-    order = ["About the data. Synthetic", "“shut” costs", best, "for its cost", "Trucks a day by"]
+    order = [
+        "About the data. Synthetic",
+        "“shut” raises costs by",
+        best,
+        "for its cost",
+        "Trucks a day by",
+    ]
     places = [page.text.index(words) for words in order]
     assert places == sorted(places)
 
