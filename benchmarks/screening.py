@@ -24,7 +24,7 @@ from sweep.analysis.screening import solve_and_value
 from sweep.analysis.segments import first_links
 from sweep.scenarios import ProblemBuilder, load_plan
 
-TIGHT = Settings(gap=1e-11)
+TIGHT = Settings(gap=1e-12)
 STEP = 1e-4
 LINKS_PER_MODE = 4
 LINKS_OF_ONE_MODE = 12
@@ -62,8 +62,8 @@ def finite_difference(problem: Problem, start: Solution, link: int, values: Floa
 
 def measure_screen(problem: Problem) -> str:
     solve = cpu_seconds(lambda: engine.solve(problem))
-    screen = cpu_seconds(lambda: solve_and_value(problem, Settings(), UNEQUAL_VALUES))
-    value = solve_and_value(problem, Settings(), UNEQUAL_VALUES)[0]
+    screen = cpu_seconds(lambda: solve_and_value(problem, TIGHT.max_iterations, UNEQUAL_VALUES))
+    value = solve_and_value(problem, TIGHT.max_iterations, UNEQUAL_VALUES)[0]
 
     links, mode = first_links(problem.topology.segment), problem.topology.mode
     links = links[np.argsort(-abs(value[links]))]

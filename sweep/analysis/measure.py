@@ -79,14 +79,10 @@ def measure(selection: Selection, overrides: Overrides | None) -> Measure:
 
     time_unit = data.attrs.get("time_unit", "hours")
     attrs = prices.describe(values, hourly, time_unit)
-    attrs["prices"].append(
-        f"An unserved unit costs: {prices.by_name(fine)}"
-        + (
-            f" (by default, a penalty of {prices.short(penalty_time)} {time_unit})."
-            if is_default
-            else "."
-        )
+    default = (
+        f" (by default {prices.short(penalty_time)} {time_unit}; set your own as values.unserved)"
     )
+    attrs["prices"].append(f"An unserved unit costs: {prices.by_name(fine)}{default * is_default}.")
     return Measure(
         travel=data["total_cost"] * hourly,
         penalty=data["unserved"] * fine,

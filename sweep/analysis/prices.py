@@ -113,4 +113,4 @@ def by_name(prices: xr.DataArray) -> str:
 
 
 def short(number: float) -> str:
-    return f"{number:,.0f}" if 1000 <= number < 1e12 else f"{number:.4g}"
+    return f"{number:,.0f}" if 1000 <= number < 1e8 else f"{number:.4g}"

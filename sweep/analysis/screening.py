@@ -21,10 +21,8 @@ from sweep.errors import Finding, InputError, raise_on_errors, suggest
 from sweep.scenarios import ProblemBuilder, load_plan
 from sweep.study import Config
 
-# At a looser gap the used paths are not yet the equilibrium's, and a value can be 30% out.
-GAP = 1e-8
-# Enough for a nudge to show, with no long search for the last digits.
-GAP_AFTER_NUDGE = 1e-10
+# Values depend on just which paths are used, and even at 1e-9 a few can be wrong by half.
+GAP = 1e-11
 # A value this small beside the largest is the fit's rounding.
 NEGLIGIBLE = 1e-5
 
@@ -54,7 +52,9 @@ def screen(
     scenario, problem = plan.scenario(index), ProblemBuilder(plan).problem(index)
     worth = prices.merge_values(plan.study.values.model_dump(exclude_none=True), values)
     hourly = prices.hourly_values(worth, prices.by_class(list(map(xr.DataArray, problem.unit))))
-    value, solution, converged = solve_and_value(problem, plan.study.solver, hourly.values)
+    value, solution, converged = solve_and_value(
+        problem, plan.study.solver.max_iterations, hourly.values
+    )
 
     # The table's own capacity, which is what an edit changes.
     share = np.where(problem.topology.mode == ROAD, scenario.model.road_capacity_share, 1)
@@ -86,21 +86,19 @@ def screen(
 
 
 def solve_and_value(
-    problem: Problem, solver: Settings, hourly: Floats
+    problem: Problem, max_iterations: int, hourly: Floats
 ) -> tuple[Floats, Solution, bool]:
     """(L,) the worth of each link's capacity, the equilibrium, and whether both can be trusted."""
-    settings = Settings(min(solver.gap, GAP), solver.max_iterations)
+    untied = nudged(problem)
     try:
-        solution = engine.solve(problem, settings)
+        solution = engine.solve(untied, Settings(GAP, max_iterations))
     except OverflowError as error:
         raise InputError(Finding("screen", f"{error}.", "Check capacities and beta.")) from None
-    untied = nudged(problem)
-    again = Settings(max(solution.gap, GAP_AFTER_NUDGE), solver.max_iterations)
-    value, is_fitted = capacity_values(untied, engine.solve(untied, again, solution), hourly)
+    value, is_fitted = capacity_values(untied, solution, hourly)
     if not solution.converged:
         warn(
-            f"The scenario did not converge: its gap is {solution.gap:.1e}, so the values are "
-            "rough. Raise solver.max_iterations."
+            f"The scenario did not converge to {GAP:g}: its gap is {solution.gap:.1e}, so some "
+            "values may be wrong. Raise solver.max_iterations."
         )
     if not is_fitted:
         warn("The rerouting did not converge, so the values are rough. Confirm them by a sweep.")

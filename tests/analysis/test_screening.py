@@ -78,9 +78,9 @@ def test_routes_that_tie_without_any_pair_splitting_still_reroute(tmp_path):
 
 def test_the_national_network_matches_finite_differences():
     study = {"network": "builtin:us", "model": {"road_capacity_share": 0.3}}
-    best = screen(study, values=UNEQUAL).groupby("mode").head(1)
-    exact = finite_differences(study, best["link"], step=2e-3, gap=1e-9)
-    assert best["value"].tolist() == pytest.approx(exact, rel=0.02)
+    best = screen(study, values=UNEQUAL).groupby("mode").head(2)
+    exact = finite_differences(study, best["link"], gap=1e-11)
+    assert best["value"].tolist() == pytest.approx(exact, rel=0.005)
 
 
 def test_the_ready_study_runs_from_anywhere_and_confirms_the_screening(tmp_path, monkeypatch):
