@@ -1,5 +1,7 @@
 """`sweep` and `solve`."""
 
+import atexit
+import gc
 import time
 from typing import TYPE_CHECKING, Annotated
 
@@ -60,6 +62,7 @@ def sweep(
 ) -> None:
     """Solve a study's grid into a store. Run it again to resume or extend."""
     began = time.monotonic()
+    atexit.register(gc.freeze)  # the last collection, of numba and Dask, would take half a second
     with reporting_errors():
         from sweep.running.grid import check_cluster_choice, finish, review_store
         from sweep.scenarios import load_plan
@@ -90,7 +93,7 @@ def sweep(
         kept = f"; kept {plan.size - count:,} from before" if count < plan.size else ""
         stdout.print(f"{solved}{kept}." if count else "Nothing was left to solve.")
         print_ranges(survey)
-        print_closing(plan.notes, survey.warnings(), store.folder)
+        print_closing(plan, survey.warnings(), store.folder)
     raise typer.Exit(int(survey.has_trouble))
 
 
@@ -158,7 +161,7 @@ def solve(
             _print_history(result)
         if paths:
             _print_paths(result, *paths)
-        print_closing(plan.notes, warnings_of(result), out)
+        print_closing(plan, warnings_of(result), out)
     raise typer.Exit(int(not converged))
 
 
@@ -167,7 +170,7 @@ def _print_scenario(result: "Dataset", converged: bool) -> None:
     stdout.print(f"{result.attrs['study_name']}: {labels or '1 scenario'}", soft_wrap=True)
     stdout.print(
         f"{'Converged' if converged else 'Stopped'} at a gap of {float(result['gap']):.1e} after "
-        f"{plural(int(result['iterations']), 'iteration')}, in {float(result['seconds']):.3f} s. "
+        f"{plural(int(result['iterations']), 'iteration')}, in {float(result['seconds']):.3f} s.\n"
         f"Objective {float(result['objective']):,.10g}."
     )
     names = ("demand", "unserved", "intrazonal", "total_time", "total_cost", "class_gap")
@@ -188,7 +191,7 @@ def _print_history(result: "Dataset") -> None:
         *(result[f"history_{n}"].values for n in ("gap", "objective", "seconds")), strict=True
     )
     rows = [
-        [str(step), *(f"{gap:.1e}" for gap in gaps), f"{objective:,.12g}", f"{seconds:.3f}"]
+        [str(step), *(f"{gap:.1e}" for gap in gaps), f"{objective:#,.12g}", f"{seconds:.3f}"]
         for step, (gaps, objective, seconds) in enumerate(steps)
     ]
     gap_headers = (f"{name} gap" for name in result["demand_class"].values)

@@ -14,10 +14,12 @@ from sweep.errors import Finding
 if TYPE_CHECKING:
     from rich.progress import Progress
 
+    from sweep.scenarios import Plan
     from sweep.store.survey import Survey
 
 # In a log, where no bar can be drawn, a line this often.
 LOG_SECONDS = 15.0
+MOST_NOTES = 3
 
 
 class Bar:
@@ -25,41 +27,41 @@ class Bar:
 
     def __init__(self, progress: "Progress", verb: str) -> None:
         self._progress, self._verb = progress, verb
-        self._logged = time.monotonic()
+        self._advanced = 0
 
     def say(self, message: str) -> None:
         stderr.print(message, soft_wrap=True)
 
     def begin(self, total: int, done: int) -> None:
-        self._progress.add_task(self._verb, total=total, completed=done)
+        self._began = time.monotonic()
+        self._progress.add_task(self._verb, total=total, completed=done, left="")
         self._log()
 
     def advance(self, scenarios: int) -> None:
-        self._progress.advance(self._progress.task_ids[0], scenarios)
+        # Rich's own estimate is wild at first, when every worker's block lands at once.
+        self._advanced += scenarios
+        [task] = self._progress.tasks
+        pace = (time.monotonic() - self._began) / self._advanced
+        left = duration(pace * ((task.remaining or 0) - scenarios))
+        self._progress.update(task.id, advance=scenarios, left=f"(about {left} left)")
         if time.monotonic() > self._logged + LOG_SECONDS:
             self._log()
 
     def _log(self) -> None:
         if not stderr.is_terminal:
-            task = self._progress.tasks[0]
-            left = f", about {duration(task.time_remaining)} left" if task.time_remaining else ""
-            self.say(f"{self._verb}: {task.completed:,.0f} of {task.total:,.0f} done{left}")
+            [task] = self._progress.tasks
+            done = f"{task.completed:,.0f} of {task.total:,.0f} done"
+            self.say(f"{self._verb}: {done} {task.fields['left']}".rstrip())
         self._logged = time.monotonic()
 
 
 @contextmanager
 def progress_bar(verb: str) -> Iterator[Bar]:
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress
 
-    progress = Progress(
-        *("{task.description}", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn(), "left"),
-        console=stderr,
-        transient=True,
-        disable=not stderr.is_terminal,
-        refresh_per_second=4,
-        speed_estimate_period=600,
-    )
-    with progress:
+    columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), "{task.fields[left]}")
+    hidden = not stderr.is_terminal
+    with Progress(*columns, console=stderr, transient=True, disable=hidden) as progress:
         yield Bar(progress, verb)
 
 
@@ -114,10 +116,13 @@ def print_ranges(survey: "Survey") -> None:
     print_table(["", "lowest", "highest", "highest at"], rows, "lrrl")
 
 
-def print_closing(notes: Iterable[str], warnings: Iterable[str], store: object = None) -> None:
+def print_closing(plan: "Plan", warnings: Iterable[str], store: object = None) -> None:
     stdout.print()
-    for note in notes:
+    notes = list(dict.fromkeys(plan.demand.notes + plan.network.notes))
+    for note in notes[:MOST_NOTES]:
         stdout.print(f"note: {note}", soft_wrap=True)
+    if rest := notes[MOST_NOTES:]:
+        stdout.print(f'note: {len(rest)} more are in the dataset\'s attrs["notes"].')
     print_findings(Finding("", warning, severity="warning") for warning in warnings)
     if store is not None:
         path = json.dumps(str(store), ensure_ascii=False)

@@ -113,7 +113,7 @@ def check_workers(client: Client, job: Job) -> None:
     """Every worker must have this version of freightsweep, and see the run's store."""
     try:
         client.run_on_scheduler(this_version)  # it unpickles the tasks too
-    except (ImportError, AttributeError) as error:
+    except Exception as error:
         raise InputError(Finding("The scheduler", cannot_run(error, job))) from None
     by_problem: dict[str, list[str]] = {}
     for worker, answer in client.run(objection, job, on_error="return").items():

@@ -8,6 +8,7 @@ import math
 
 from sweep.store.arrays import Index
 
+SHORT_CHAIN = 4
 MOST_SCENARIOS = 64
 MOST_BYTES = 128 * 2**20
 # Links times zones times scenarios: a crash loses the blocks in hand, so they are kept to seconds.
@@ -15,9 +16,13 @@ MOST_WORK = 64_000_000
 
 
 def block_shape(grid: Index, scenario_bytes: int, scenario_work: int) -> Index:
-    """About the root of the grid's size, so that a larger grid has both more and longer blocks."""
+    """Half the root of the grid's size, so that a larger grid has both more and longer blocks.
+
+    Long blocks have few cold starts; many blocks keep every worker busy until the end.
+    """
+    root = math.isqrt(math.prod(grid))
     room = min(
-        math.isqrt(math.prod(grid)),
+        max(root // 2, min(root, SHORT_CHAIN)),
         MOST_SCENARIOS,
         MOST_BYTES // scenario_bytes,
         MOST_WORK // max(scenario_work, 1),

@@ -20,7 +20,7 @@ PARTIAL_SUFFIX = ".partial"
 
 class LocalFolder:
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self.path = Path(path).expanduser().resolve()
+        self.path = Path(path).expanduser().absolute()  # links may lead elsewhere on a worker
         self.url = str(self.path)
 
     def __str__(self) -> str:

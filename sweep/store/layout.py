@@ -56,7 +56,7 @@ class Layout:
         unindexed = [name for name in self.coordinates if self.arrays[name].dims != (name,)]
         return attributes(self.plan) | {
             "inputs": f"{PRIVATE}/inputs-{digest.hexdigest()[:32]}.zip",
-            "coordinates": " ".join(unindexed),
+            "coordinates": " ".join(name for name in unindexed if len(name.split()) == 1),
         }
 
 
@@ -118,7 +118,8 @@ def versions() -> Mapping[str, str]:
 
 
 def describe(entry: Variable | Coordinate, network: Network) -> dict[str, Any]:
-    units = entry.units.format(time=network.time_unit, length=network.length_unit)
+    units = entry.units.replace("{time}", network.time_unit)
+    units = units.replace("{length}", network.length_unit)
     if entry.units == "{time}":
         units = units.removesuffix("s")  # some versions of xarray turn "hours" into timedeltas
     attrs: dict[str, Any] = {"long_name": entry.long_name, "units": units or "1"}

@@ -137,7 +137,8 @@ def find_store(folder: Folder) -> Store | None:
         problem = f"This is a copy of a store without its {PRIVATE} folder, which holds the inputs."
         raise InputError(Finding(str(folder), problem, "Use the original."))
     attrs = root["attributes"]
-    ours = {*RESERVED_NAMES, *attrs["axes"], *attrs.get("coordinates", "").split()}
+    ours = {*RESERVED_NAMES, *attrs.get("coordinates", "").split()}
+    ours.update(axis + suffix for axis in attrs["axes"] for suffix in ("", "_cost"))
     listed = root["consolidated_metadata"]["metadata"]
     arrays = {
         name: Array.from_metadata(name, metadata)

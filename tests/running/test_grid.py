@@ -1,3 +1,4 @@
+import asyncio
 import errno
 import re
 import shutil
@@ -89,6 +90,13 @@ def test_unconverged_scenarios_warn_and_keep_their_flows(tmp_path):
         dataset = sweep.run(study({}, solver={"max_iterations": 0}), tmp_path)
     assert dataset.status == 2
     assert dataset.flow.notnull().all()
+
+
+def test_it_runs_inside_an_event_loop_as_in_a_notebook(config):
+    async def cell():
+        return sweep.run(config)
+
+    assert (asyncio.run(cell()).status == 1).all()
 
 
 def test_a_full_disk_is_explained_and_can_be_resumed(config, tmp_path, monkeypatch):

@@ -156,3 +156,19 @@ def test_a_new_growth_rate_is_refused_for_the_years_that_it_changes(tmp_path):
     run_in_turn(study(grid, growth=GROWTH), tmp_path)
     with pytest.raises(InputError, match="The demand of 2030 has changed"):
         run_in_turn(study(grid, growth=GROWTH | {"rate": 0.02}), tmp_path)
+
+
+def test_a_new_link_on_an_old_track_shows_that_tracks_load_in_old_scenarios(tmp_path):
+    tables = copy_of_tables(tmp_path / "tables")
+    header, *rows = (tables / "links.csv").read_text().splitlines()
+    rows = [f"{row},{'main' * row.startswith('track')}" for row in rows]
+    (tables / "links.csv").write_text("\n".join([f"{header},segment", *rows]))
+    spur = {"link_id": "spur", "from_node": "x", "to_node": "y", "mode": "rail", "length": 50}
+    spur |= {"free_flow_time": 1, "capacity": 20, "segment": "main"}
+    grown = study({"projects": {"none": [], "spur": [{"add": spur}]}}, network=str(tables))
+    run_in_turn(study({}, network=str(tables)), tmp_path / "store")
+    run_in_turn(grown, tmp_path / "store")
+    run_in_turn(grown, tmp_path / "fresh")
+    extended, fresh = (loaded(tmp_path / name)[UNIQUE] for name in ("store", "fresh"))
+    assert extended["load"].sel(projects="none", link="spur") > 0
+    xr.testing.assert_allclose(extended, fresh)

@@ -10,7 +10,7 @@ from sweep.scenarios import load_plan
 from sweep.store import layout, open_store
 from sweep.store.preparing import apply
 from sweep.store.variables import ATTRIBUTES, COORDINATES, HISTORY, PATHS, VARIABLES
-from tests.running.studies import ROOT, TABLES, copy_of_tables, loaded, run_in_turn, study
+from tests.running.studies import ROOT, TABLES, WIDER, copy_of_tables, loaded, run_in_turn, study
 
 
 @pytest.fixture(scope="module")
@@ -104,3 +104,13 @@ def test_opening_says_what_is_there_instead(tmp_path, store):
     (tmp_path / "zarr.json").write_text(json.dumps(root))
     with pytest.raises(InputError, match=r"format 2.*Upgrade"):
         open_store(tmp_path)
+
+
+def test_the_costs_of_an_axis_with_a_space_in_its_name_are_a_coordinate(tmp_path):
+    for cost in (5, 6):
+        run_in_turn(
+            study({"the plan": {"none": [], "wider": [WIDER[0] | {"cost": cost}]}}), tmp_path
+        )
+        assert open_store(tmp_path).coords["the plan_cost"].values[1] == cost
+    run_in_turn(study({}), tmp_path, overwrite=True)
+    assert not list(tmp_path.glob("the plan*"))
