@@ -56,7 +56,8 @@ def _leader(rows: pd.DataFrame, baseline: str, unit: str) -> tuple[str, str]:
             f"That is the mean against {baseline} over {first['cases']:,} cases, which range "
             f"from {low} to {high}."
         )
-        detail += f" It comes first in {percent(first['first_share'])} of them." * (sign > 0)
+        wins = percent(first["first_share"]).replace("100%", "all")
+        detail += f" It comes first in {wins} of them." * (sign > 0)
     if first["penalty_benefit"]:
         travel, penalty = map(amount, sign * first[["travel_benefit", "penalty_benefit"]])
         detail += f" The penalty for unserved demand makes up {penalty}, and travel {travel}."
@@ -132,7 +133,8 @@ def _bottlenecks(evidence: Evidence) -> Statement:
     )
     if "year" in evidence.axes and "first_year" in over:
         year = over["first_year"].min()
-        detail += f" By {label(year)}, {(over['first_year'] == year).sum():,} can be over."
+        early = (over["first_year"] == year).sum()
+        detail += f" For {early:,} of them, it happens as early as {label(year)}."
     return Statement("Bottlenecks", f"{subject} capacity{' in some scenario' * is_sweep}.", detail)
 
 

@@ -36,7 +36,7 @@ def amount(value: float) -> str:
 
 
 def percent(share: float) -> str:
-    """Never 0% or 100% unless it is."""
+    """A share of a whole is never rounded to 0% or up to 100%."""
     if not math.isfinite(share):
         return "n/a"
     if 0 < share < 0.001:

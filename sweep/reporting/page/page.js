@@ -42,7 +42,8 @@ function scenarioAt(positions) {
 // As `Atlas.rows`.
 function rows(frames, scenario, baseline) {
   const count = datasets.lines.length;
-  const read = (index, field, at) => frames[(index * fields.length + fields.indexOf(field)) * count + at];
+  const read = (index, field, at) =>
+    frames[(index * fields.length + fields.indexOf(field)) * count + at];
   return datasets.lines.map((line, at) => ({
     ...line,
     load: read(scenario, "load", at),
@@ -88,6 +89,7 @@ async function startMaps() {
     const scenario = scenarioAt(chosen.map((select) => select.value));
     const baseline = scenarioAt(against.map((select, at) => select.value || chosen[at].value));
     summarise(scenario, baseline);
+    document.getElementById("vg-tooltip-element")?.classList.remove("visible");  // now out of date
     for (const figure of document.querySelectorAll("[data-map]")) {
       const name = figure.dataset.map;
       figure.hidden = !name.endsWith(controls.elements.view.value);
