@@ -5,7 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.problem import INTERMODAL, RAIL, ROAD, TRAIN, TRUCK, Indices, Ints, Pairs, Topology
+from engine.problem import (
+    INTERMODAL,
+    RAIL,
+    ROAD,
+    TRAIN,
+    TRUCK,
+    Floats,
+    Indices,
+    Ints,
+    Pairs,
+    Topology,
+)
 from engine.trees import Graph, mode_graph
 
 
@@ -37,7 +48,7 @@ class Layout:
     roots: dict[tuple[int, int], Ints]  # by class and mode: the nodes whose trees it needs
 
 
-def lay_out(topology: Topology, pairs: Pairs) -> Layout:
+def lay_out(topology: Topology, pairs: Pairs, typical_cost: Floats) -> Layout:
     def indices(*arrays: Ints) -> list[Indices]:
         return [array.astype(np.uint32) for array in arrays]
 
@@ -56,6 +67,6 @@ def lay_out(topology: Topology, pairs: Pairs) -> Layout:
         (INTERMODAL, ROAD): np.concatenate([origins[INTERMODAL], gates[rooted]]),
         (INTERMODAL, RAIL): yards[rooted],
     }
-    road = mode_graph(topology, ROAD, np.concatenate([topology.zone_node, gates]))
-    rail = mode_graph(topology, RAIL, np.concatenate([topology.zone_node, yards]))
+    road = mode_graph(topology, ROAD, np.concatenate([topology.zone_node, gates]), typical_cost)
+    rail = mode_graph(topology, RAIL, np.concatenate([topology.zone_node, yards]), typical_cost)
     return Layout(topology, pairs, trips, terminals, (road, rail), roots)

@@ -7,10 +7,10 @@ backwards loads them:
     cost[step] = cost[parent] + c[link]            flow[parent] += flow[step]
 
 Step z, for each of the Z zones, is the empty path from that zone. A step's `arc` is
-`class * L + link`, an index into a flat (3, L) array. Its `signature` is the sum of a random number
-for each arc so far, so the links that two paths share cancel in the difference of their signatures.
+`class * L + link`, an index into a flat (3, L) array.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +19,6 @@ from numpy.typing import NDArray
 from engine.jit import inlined, kernel
 from engine.problem import Floats, Indices, Mask
 
-Signatures = NDArray[np.uint64]
 Step = np.uint32
 
 
@@ -30,7 +29,6 @@ class Steps(NamedTuple):
     arc: Indices
     child: Indices  # the newest step that follows this one, or 0
     sibling: Indices  # the next older step with the same parent, or 0
-    signature: Signatures
     scratch: Floats
 
 
@@ -46,23 +44,13 @@ class PathPool(NamedTuple):
 def empty_steps(zones: int, spare: int) -> Steps:
     room = zones + spare
     parent, arc, child, sibling = (np.empty(room, np.uint32) for _ in range(4))
-    signature = np.empty(room, np.uint64)
-    child[:zones] = signature[:zones] = 0
-    return Steps(zones, np.array([zones]), parent, arc, child, sibling, signature, np.empty(room))
+    child[:zones] = 0
+    return Steps(zones, np.array([zones]), parent, arc, child, sibling, np.empty(room))
 
 
 def empty_pool(zones: int, spare: int) -> PathPool:
     no_paths = np.empty(0, np.uint32)
     return PathPool(empty_steps(zones, spare), no_paths, no_paths, np.empty(0))
-
-
-@inlined
-def _scrambled(arc: int) -> np.uint64:
-    """The SplitMix64 generator's output for this counter."""
-    bits = np.uint64(arc + 1) * np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return bits ^ (bits >> np.uint64(31))
 
 
 @inlined
@@ -72,7 +60,6 @@ def _add_step(steps: Steps, parent: Step, arc: int) -> Step:
     steps.parent[step], steps.arc[step] = parent, arc
     steps.child[step], steps.sibling[step] = 0, steps.child[parent]
     steps.child[parent] = step
-    steps.signature[step] = steps.signature[parent] + _scrambled(arc)
     return step
 
 
@@ -91,19 +78,30 @@ def path_sums(pool: PathPool, link_values: Floats | Mask) -> Floats:
     """(K,): the sum along each path of (L,) values, or of (3, L) values by class."""
     arc_values = np.empty((3, link_values.shape[-1]))
     arc_values[:] = link_values
-    sums = np.empty(len(pool.flow))
-    _sum_forwards(pool.steps, arc_values.ravel(), pool.last_step, sums)
-    return sums
+    return _sums(pool, arc_values.ravel())
+
+
+def signatures(pool: PathPool, link_count: int) -> NDArray[np.uint64]:
+    """(K,): sums of a random number for each arc, so the arcs that two paths share cancel."""
+    return _sums(pool, _random_numbers(3 * link_count))
+
+
+@lru_cache(maxsize=4)
+def _random_numbers(count: int) -> NDArray[np.uint64]:
+    return np.random.PCG64(0).random_raw(count)
+
+
+def _sums(pool: PathPool, arc_values: np.ndarray) -> np.ndarray:
+    so_far = pool.steps.scratch.view(arc_values.dtype)
+    _sum_forwards(pool.steps, arc_values, so_far)
+    return so_far.take(pool.last_step)
 
 
 @kernel
-def _sum_forwards(steps: Steps, arc_values: Floats, last_step: Indices, sums: Floats) -> None:
-    so_far = steps.scratch
-    so_far[: steps.zones] = 0.0
+def _sum_forwards(steps: Steps, arc_values: np.ndarray, so_far: np.ndarray) -> None:
+    so_far[: steps.zones] = 0
     for step in range(np.uint32(steps.zones), np.uint32(steps.used[0])):
         so_far[step] = so_far[steps.parent[step]] + arc_values[steps.arc[step]]
-    for path in range(len(sums)):
-        sums[path] = so_far[last_step[path]]
 
 
 def class_flows(pool: PathPool, link_count: int) -> Floats:
@@ -128,19 +126,24 @@ def _load_backwards(pool: PathPool, arc_flow: Floats) -> None:
 
 def compacted(pool: PathPool, spare: int = 0) -> PathPool:
     """A copy without the steps that no path needs, with room to double and `spare` more."""
-    used = int(pool.steps.used[0])
-    steps, renumbered = empty_steps(pool.steps.zones, 2 * used + spare), np.empty(used, np.uint32)
-    _copy_needed(pool, steps, np.zeros(used, bool), renumbered)
+    needed = np.zeros(pool.steps.used[0], bool)
+    _mark_needed(pool, needed)
+    steps = empty_steps(pool.steps.zones, 2 * int(np.count_nonzero(needed)) + spare)
+    renumbered = np.empty(len(needed), np.uint32)
+    _copy_needed(pool.steps, steps, needed, renumbered)
     return PathPool(steps, pool.pair, renumbered[pool.last_step], pool.flow.copy())
 
 
 @kernel
-def _copy_needed(pool: PathPool, new: Steps, needed: Mask, renumbered: Indices) -> None:
-    old = pool.steps
+def _mark_needed(pool: PathPool, needed: Mask) -> None:
     for step in pool.last_step:
         needed[step] = True
-    for step in range(len(needed) - 1, old.zones - 1, -1):
-        needed[old.parent[step]] |= needed[step]
+    for step in range(len(needed) - 1, pool.steps.zones - 1, -1):
+        needed[pool.steps.parent[step]] |= needed[step]
+
+
+@kernel
+def _copy_needed(old: Steps, new: Steps, needed: Mask, renumbered: Indices) -> None:
     for step in range(len(needed)):
         if step < old.zones:
             renumbered[step] = step

@@ -18,7 +18,7 @@ from engine.tracing import trace
 
 # A route within rounding of a known path's cost is taken to be that path.
 ROUNDING = 1e-14
-WORTH_ADDING = 0.2  # of the mean saving
+FEW_ROUTES = 2000  # so cheap to add that none need wait
 
 
 class Survey(NamedTuple):
@@ -68,13 +68,15 @@ def _compare(
 
 
 def worthwhile(found: Survey, trips: Trips, class_weight: Floats) -> Survey:
-    """Leave out the routes that would save far less than the average one.
+    """Of many routes, leave out those that would save less than the average one.
 
     Most are ties that balancing the large flows will restore; the rest get their turn later.
     """
+    if len(found.lacking) <= FEW_ROUTES:
+        return found
     first = np.searchsorted(found.lacking, trips.first)
     gain = found.saving * np.repeat(class_weight, np.diff(first))
-    return found.only(gain >= WORTH_ADDING * gain.sum() / max(len(gain), 1))
+    return found.only(gain >= min(gain.mean(), np.partition(gain, -FEW_ROUTES)[-FEW_ROUTES]))
 
 
 def extended(pool: PathPool, router: Router, demand: Floats, found: Survey) -> PathPool:

@@ -27,7 +27,7 @@ def terminal_reach(
     if not len(gates):
         return Reach(*np.zeros((2, len(zones), 0), bool))
     places = np.concatenate([zones, gates])
-    forest = plant(mode_graph(topology, ROAD, places), places)
+    forest = plant(mode_graph(topology, ROAD, places, free_flow_time), places)
 
     def drayage(present: Mask) -> Floats:
         """(2, Z, T): to each terminal, and from it."""

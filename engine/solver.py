@@ -18,7 +18,8 @@ from engine.solution import History, Solution
 from engine.warm import Basis, inherited
 
 STEPS_PER_PAIR = 16  # a first guess: the pool grows when it must
-MARGIN = 0.3  # the known paths are balanced to this share of the gap asked for
+MARGIN = 0.05  # the known paths are balanced to this share of the gap asked for
+HANDFUL = 20
 LARGEST_COST = 1e150  # its square is still a number
 
 
@@ -37,8 +38,7 @@ class Progress(NamedTuple):
 
 def equilibrate(problem: Problem, settings: Settings, start: Solution | None) -> Solution:
     began = time.perf_counter()
-    layout = _layout_for(problem, start)
-    check_values(problem)
+    layout = _checked_layout(problem, start)
     links, segments = cost_model(problem)
     router = Router(layout, problem)
     demand = problem.demand * np.repeat(problem.unit, np.diff(layout.trips.first))
@@ -65,13 +65,17 @@ def equilibrate(problem: Problem, settings: Settings, start: Solution | None) ->
         state = improved(pool, state)
 
     progress: list[Progress] = []
+    converged, tidy = False, by_projection and settings.stop == "gap"
     while True:
         found = survey(pool, router, demand, state.cost)
         objective = float((state.flows * links.base_cost).sum() + delay_integrals(segments).sum())
         seconds = time.perf_counter() - began
         progress.append(Progress(found.excess * state.class_weight, objective, seconds))
+        # The gap hardly feels a missing route over empty links, though loads do. So when only a
+        # handful are missing, one more iteration is spent on them, which often ends exactly.
+        finishing = tidy and not converged and 0 < len(found.lacking) <= HANDFUL
         converged = _has_converged(progress, settings)
-        if converged or len(progress) > settings.max_iterations:
+        if (converged and not finishing) or len(progress) > settings.max_iterations:
             break
         if by_projection:
             found = worthwhile(found, layout.trips, state.class_weight)
@@ -100,14 +104,16 @@ def equilibrate(problem: Problem, settings: Settings, start: Solution | None) ->
     )
 
 
-def _layout_for(problem: Problem, start: Solution | None) -> Layout:
+def _checked_layout(problem: Problem, start: Solution | None) -> Layout:
     if start is None:
         check_structure(problem.topology, problem.pairs)
-        return lay_out(problem.topology, problem.pairs)
+        check_values(problem)
+        return lay_out(problem.topology, problem.pairs, problem.free_flow_time + problem.fixed_cost)
     layout = start._basis.layout
     for old, new in ((layout.topology, problem.topology), (layout.pairs, problem.pairs)):
         if old is not new and not all(map(np.array_equal, old, new)):
             raise ValueError("a warm start must have the problem's topology and pairs")
+    check_values(problem)
     return layout
 
 

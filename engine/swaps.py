@@ -10,6 +10,7 @@ face the very same choice, such as one bypass, and they become one *swap*. What 
 A path can give all its flow to the basic one, and take an equal share of the basic one's.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -17,12 +18,11 @@ from numpy.typing import NDArray
 
 from engine.costs import Links, Segments
 from engine.jit import allocating_kernel, inlined, kernel
-from engine.pool import PathPool, Steps
+from engine.pool import PathPool, Steps, signatures
 from engine.problem import Floats, Indices
 
 # What rounding leaves on a basic path whose shares were all taken, relative to the last of them.
 RESIDUE = 1e-13
-ENTRIES_PER_SWAP = 64  # a first guess
 
 
 class Swaps(NamedTuple):
@@ -59,15 +59,21 @@ def find_swaps(
     )
     founders = np.empty(size, np.uint32)
     table = np.zeros(2 << size.bit_length(), np.uint32)  # a power of two, under half full
-    founders = founders[: _group(pool, members, table, np.empty(size, np.uint64), founders)]
+    signature = signatures(pool, len(links.segment))
+    founders = founders[: _group(signature, members, table, np.empty(size, np.uint64), founders)]
     size = len(founders)
-    room = ENTRIES_PER_SWAP * size
+    room = _entries_guess(len(links.segment)) * size
     while True:
         entries = np.empty(room, np.uint32), np.empty(room)
         swaps = Swaps(np.zeros(size + 1, np.uint32), *entries, *np.zeros((5, size)))
         if _describe(pool, members, founders, links, segments, class_weight, swaps):
             return swaps, members
         room *= 4
+
+
+def _entries_guess(link_count: int) -> int:
+    """For one swap: on a map, a path's length goes with the root of the number of links."""
+    return 2 * math.isqrt(link_count)
 
 
 @kernel
@@ -90,13 +96,16 @@ def _choose_basic_paths(pool: PathPool, path: Indices, basic: Indices, share: Fl
 
 @kernel
 def _group(
-    pool: PathPool, members: Members, table: Indices, keys: NDArray[np.uint64], founders: Indices
+    signature: NDArray[np.uint64],
+    members: Members,
+    table: Indices,
+    keys: NDArray[np.uint64],
+    founders: Indices,
 ) -> int:
     """Give members with one difference of signatures one swap, through an open hash table."""
-    signature, mask, count = pool.steps.signature, np.uint64(len(table) - 1), 0
+    mask, count = np.uint64(len(table) - 1), 0
     for m in range(len(members.path)):
-        own = signature[pool.last_step[members.path[m]]]
-        basic = signature[pool.last_step[members.basic[m]]]
+        own, basic = signature[members.path[m]], signature[members.basic[m]]
         key = min(own - basic, basic - own)
         slot = key & mask
         while table[slot] and keys[table[slot] - 1] != key:

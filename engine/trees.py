@@ -4,14 +4,14 @@
 
 Each node keeps its labels for a batch of roots side by side, so one vector instruction relaxes a
 link for several roots, with no heap and no branch. Nodes whose labels fell are scanned in sweeps,
-up and down a numbering that keeps neighbours close, until none falls (Bellman-Ford, after Yen).
+up and down the vertices' numbering, until none falls (Bellman-Ford, after Yen).
 """
 
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import reverse_cuthill_mckee
+from scipy.sparse.csgraph import depth_first_order, dijkstra
 
 from engine.jit import inlined, kernel
 from engine.lanes import LANES, relax
@@ -37,23 +37,37 @@ class Forest(NamedTuple):
     edge: Indices  # (batch, V, LANES) the last on the path
 
 
-def mode_graph(topology: Topology, mode: int, places: Ints) -> Graph:
+def mode_graph(topology: Topology, mode: int, places: Ints, typical_cost: Floats) -> Graph:
+    """`typical_cost` only guides the numbering of the vertices, and so the speed."""
     link = np.flatnonzero(topology.mode == mode)
     tail, head = topology.tail[link], topology.head[link]
     size = len(topology.through)
     is_vertex = np.zeros(size, bool)
     is_vertex[tail] = is_vertex[head] = is_vertex[places] = True
-    nodes = np.arange(size)
-    if len(link):
-        neighbours = csr_array((np.ones(len(link), bool), (tail, head)), shape=(size, size))
-        nodes = reverse_cuthill_mckee(neighbours)
-    nodes = nodes[is_vertex[nodes]]
+    nodes = _sweep_order(tail, head, typical_cost[link], size) if len(link) else tail
+    is_vertex[nodes] = False
+    nodes = np.concatenate([nodes, np.flatnonzero(is_vertex)])
     vertex = np.zeros(size, np.uint32)
     vertex[nodes] = np.arange(len(nodes))
     link = link[np.argsort(vertex[tail], kind="stable")]
     tails, heads = vertex[topology.tail[link]], vertex[topology.head[link]]
     first = np.searchsorted(tails, np.arange(len(nodes) + 1)).astype(np.uint32)
     return Graph(first, tails, heads, link.astype(np.uint32), topology.through[nodes], vertex)
+
+
+def _sweep_order(tail: Ints, head: Ints, cost: Floats, size: int) -> Ints:
+    """Depth first through a shortest-path tree from the map's edge, leaving out any islands.
+
+    Shortest paths then mostly run with the numbering or against it, and take few sweeps.
+    """
+    ends = np.concatenate([tail, head]), np.concatenate([head, tail])
+    two_way = csr_array((np.tile(cost + 1e-9, 2), ends), shape=(size, size))
+    from_hub = dijkstra(two_way, indices=np.bincount(tail).argmax())
+    edge_of_map = np.where(from_hub < np.inf, from_hub, -1).argmax()
+    _, parent = dijkstra(two_way, indices=edge_of_map, return_predecessors=True)
+    child = np.flatnonzero(parent >= 0)
+    tree = csr_array((np.ones(len(child)), (parent[child], child)), shape=(size, size))
+    return depth_first_order(tree, edge_of_map, return_predecessors=False)
 
 
 def plant(graph: Graph, root_nodes: Ints) -> Forest:

@@ -32,13 +32,13 @@ def test_the_national_network_at_beta_15_in_2040_reaches_a_tight_gap():
 
 
 @pytest.mark.parametrize("power", [1, 1.5, 7, 16.83, 20])
-@pytest.mark.parametrize("demand", [1, 10, 70])
+@pytest.mark.parametrize("demand", [1, 10, 90])
 def test_any_power_to_20_converges_at_any_load_to_ten_times_capacity(power, demand):
     problem = grid_problem(seed=demand, demand=demand, alpha=1, power=power)
     solution = engine.solve(problem, engine.Settings(gap=1e-10))
     assert solution.converged
     assert true_gap(problem, solution.load) < 1.01e-10
-    assert demand < 70 or (solution.load / problem.capacity).max() > 10
+    assert demand < 90 or (solution.load / problem.capacity).max() > 10
     assert len(solution.paths().flow) < 10 * len(problem.demand)
 
 

@@ -17,7 +17,7 @@ def test_trees_agree_with_floyd_warshall(seed):
     topology = Topology(
         tail, head, ints([ROAD] * count), ints(range(count)), through, every, ints([]), ints([])
     )
-    forest = plant(mode_graph(topology, ROAD, every), every)
+    forest = plant(mode_graph(topology, ROAD, every, random.random(count)), every)
     grow(forest, random.random(count))  # what an earlier growth leaves must not matter
     grow(forest, cost)
 
