@@ -4,29 +4,47 @@ The names in `__all__` are the public interface; the modules beneath are not.
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sweep.errors import InputError, ResultWarning
 
+if TYPE_CHECKING:
+    from sweep.analysis import compare, export, rank, screen, sensitivity
+    from sweep.faf import convert_faf
+    from sweep.reporting import report
+    from sweep.running import run, solve
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "InputError",
+    "ResultWarning",
+    "compare",
+    "convert_faf",
+    "export",
+    "rank",
+    "report",
+    "run",
+    "screen",
+    "sensitivity",
+    "solve",
+]
 
 # Loaded on first use, so that `freightsweep --help` need not import the scientific stack.
 _HOMES = {
-    "run": "sweep.running",
-    "solve": "sweep.running",
-    "convert_faf": "sweep.faf",
-    "compare": "sweep.analysis",
-    "rank": "sweep.analysis",
-    "sensitivity": "sweep.analysis",
-    "screen": "sweep.analysis",
-    "export": "sweep.analysis",
-    "report": "sweep.reporting",
+    "sweep.running": ("run", "solve"),
+    "sweep.faf": ("convert_faf",),
+    "sweep.analysis": ("compare", "export", "rank", "screen", "sensitivity"),
+    "sweep.reporting": ("report",),
 }
-
-__all__ = ["InputError", "ResultWarning"]
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'sweep' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(home), name)
+    raise AttributeError(f"module 'sweep' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

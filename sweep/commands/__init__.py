@@ -1,17 +1,29 @@
 """The command line. Only this package prints or exits."""
 
-import pkgutil
-from importlib import import_module
+from typing import Annotated
 
 import typer
 
-app = typer.Typer(
-    help="Road-rail freight equilibria over grids of what-if scenarios.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-)
+from sweep import __version__
+from sweep.commands import analyse, faf, report, run, store, study
 
-for module in pkgutil.iter_modules(__path__):
-    if commands := getattr(import_module(f"{__name__}.{module.name}"), "app", None):
-        app.add_typer(commands)
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+for commands in (study, faf, run, store, analyse, report):  # in the order that a study meets them
+    app.add_typer(commands.app)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"freightsweep {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def main(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Road-rail freight equilibria over grids of what-if scenarios."""
