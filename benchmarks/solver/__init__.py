@@ -1,0 +1,1 @@
+"""The speed of the engine on one core: `python -m benchmarks.solver`."""
