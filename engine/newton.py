@@ -65,7 +65,10 @@ def _bounded_step(
 ) -> Floats:
     matrix = crossings.copy()
     matrix.data *= np.sqrt(slope)[matrix.indices]
-    transposed, squares = matrix.T, matrix.power(2).T
+    transposed, squares = (
+        matrix.T,
+        csc_array((matrix.data**2, matrix.indices, matrix.indptr), matrix.shape).T,
+    )
     damping = damping + LEAST_DAMPING * squares.sum(axis=1)
     precondition = _preconditioner(matrix, squares, slope, damping)
 

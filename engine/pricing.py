@@ -18,7 +18,11 @@ from engine.tracing import trace
 
 # A route within rounding of a known path's cost is taken to be that path.
 ROUNDING = 1e-14
-FEW_ROUTES = 2000  # so cheap to add that none need wait
+SLACK_IN_GAPS, MOST_SLACK = 6, 0.02
+WORTH_ADDING = 2  # times the mean saving
+LOOSE_GAP = 1e-4
+HANDFUL = 20
+FEW_ROUTES = 500  # so cheap to add that none need wait
 
 
 class Survey(NamedTuple):
@@ -68,7 +72,7 @@ def _compare(
 
 
 def worthwhile(found: Survey, trips: Trips, class_weight: Floats) -> Survey:
-    """Of many routes, leave out those that would save less than the average one.
+    """Of many routes, keep only those that would save well over the average.
 
     Most are ties that balancing the large flows will restore; the rest get their turn later.
     """
@@ -76,23 +80,37 @@ def worthwhile(found: Survey, trips: Trips, class_weight: Floats) -> Survey:
         return found
     first = np.searchsorted(found.lacking, trips.first)
     gain = found.saving * np.repeat(class_weight, np.diff(first))
-    return found.only(gain >= min(gain.mean(), np.partition(gain, -FEW_ROUTES)[-FEW_ROUTES]))
+    least = min(WORTH_ADDING * gain.mean(), np.partition(gain, -FEW_ROUTES)[-FEW_ROUTES])
+    return found.only(gain >= least)
 
 
-def extended(pool: PathPool, router: Router, demand: Floats, found: Survey) -> PathPool:
-    """The pool with the routes that it lacks, and without its unused paths, bar the cheapest.
+def lacks_only_a_few(found: Survey) -> bool:
+    """A handful of routes hold nine tenths of all that could be saved."""
+    if len(found.saving) <= HANDFUL:
+        return len(found.saving) > 0
+    return np.partition(found.saving, -HANDFUL)[-HANDFUL:].sum() >= 0.9 * found.saving.sum()
 
-    A pair's first path takes all its demand; a later one starts empty.
+
+def extended(
+    pool: PathPool, router: Router, demand: Floats, found: Survey, gap: float = 0.0
+) -> PathPool:
+    """The pool with the routes that it lacks. A pair's first takes all its demand, others none.
+
+    Unused paths leave, bar the cheapest. While the gap is loose, those near it stay too, as they
+    would mostly be found again; later they would only thin the others' shares of the flow.
     """
+    slack = min(SLACK_IN_GAPS * gap, MOST_SLACK) if gap > LOOSE_GAP else ROUNDING
     pool, ends = trace(pool, router, found.routes, found.lacking)
     room = len(pool.flow) + len(ends)
     pair, last_step, flow = np.empty(room, np.uint32), np.empty(room, np.uint32), np.empty(room)
-    size = _merge(pool, found, ends, demand, PathPool(pool.steps, pair, last_step, flow))
+    size = _merge(pool, found, ends, demand, slack, PathPool(pool.steps, pair, last_step, flow))
     return PathPool(pool.steps, pair[:size], last_step[:size], flow[:size])
 
 
 @kernel
-def _merge(old: PathPool, found: Survey, ends: Indices, demand: Floats, new: PathPool) -> int:
+def _merge(
+    old: PathPool, found: Survey, ends: Indices, demand: Floats, slack: float, new: PathPool
+) -> int:
     size = path = 0
     for i in range(len(ends) + 1):
         p = found.lacking[i] if i < len(ends) else len(demand)
@@ -103,8 +121,8 @@ def _merge(old: PathPool, found: Survey, ends: Indices, demand: Floats, new: Pat
                 old.last_step[path],
                 old.flow[path],
             )
-            is_cheapest = found.path_cost[path] * (1 - ROUNDING) <= found.routes.cost[pair]
-            size += (old.flow[path] > 0) | is_cheapest
+            is_near = found.path_cost[path] * (1 - slack) <= found.routes.cost[pair]
+            size += (old.flow[path] > 0) | is_near
             path += 1
         if i < len(ends):
             is_first = path == 0 or old.pair[path - 1] != p

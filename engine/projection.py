@@ -9,8 +9,8 @@ from engine.costs import Links, Segments
 from engine.newton import newton_step
 from engine.pool import PathPool
 from engine.problem import Floats
-from engine.shifts import shift_all, shuffle
-from engine.swaps import Swaps, find_swaps, settle
+from engine.shifts import shift_all, shift_until
+from engine.swaps import find_swaps, settle
 
 # The share of the gap to leave: the next search finds new paths, so more precision is wasted.
 DEEPEST, SHALLOWEST = 0.02, 0.3
@@ -19,8 +19,6 @@ ROUNDING = 1e-16
 PASSES_BEFORE_NEWTON = 20
 PASSES_AFTER_NEWTON = 3
 MOST_NEWTON_STEPS = 5
-REPEATS = 2
-WORTH_SHIFTING, WORTH_REPEATING = 0.5, 0.25  # of the mean gap
 
 
 def project(
@@ -34,29 +32,10 @@ def project(
     # Where passes are cheap beside a search, precision is nearly free and can save a search.
     pass_cost = STEPS_PER_ENTRY * int(swaps.first[-1]) / max(pool.steps.used[0], 1)
     goal = max(goal * min(pass_cost, 1) ** 2, ROUNDING)
-    gap = _shift_until(swaps, segments, goal, gap, PASSES_BEFORE_NEWTON)
+    gap = shift_until(swaps, segments, goal, gap, PASSES_BEFORE_NEWTON)
     for _ in range(MOST_NEWTON_STEPS):
         if gap <= goal:
             break
         newton_step(swaps, segments)
-        gap = _shift_until(swaps, segments, goal, gap, PASSES_AFTER_NEWTON)
+        gap = shift_until(swaps, segments, goal, gap, PASSES_AFTER_NEWTON)
     settle(swaps, members, pool.flow)
-
-
-def _shift_until(swaps: Swaps, segments: Segments, goal: float, gap: float, passes: int) -> float:
-    """Pass over the swaps until the gap is down to `goal`; return the last gap met.
-
-    A few swaps hold most of the gap, so only those are shifted, and then shifted again.
-    Neighbours in the list mostly share their segments, so the repeats are shuffled.
-    """
-    every = np.arange(len(swaps.moved), dtype=np.uint32)
-    shifted, unused = np.empty_like(every), np.empty_like(every)
-    for number in range(passes):
-        if gap <= goal:
-            break
-        mean = gap / len(every)
-        gap, count = shift_all(swaps, segments, every, WORTH_SHIFTING * mean, shifted)
-        for repeat in range(REPEATS):
-            shuffle(shifted[:count], number * REPEATS + repeat)
-            shift_all(swaps, segments, shifted[:count], WORTH_REPEATING * mean, unused)
-    return gap

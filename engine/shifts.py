@@ -10,12 +10,35 @@ step can overshoot by orders of magnitude, so it is then corrected inside a brac
 import numpy as np
 
 from engine.costs import Segments, add_load
-from engine.jit import inlined, kernel
+from engine.jit import allocating_kernel, inlined, kernel
 from engine.problem import Indices
 from engine.swaps import Swaps
 
 MOST_CORRECTIONS = 40
 TOLERABLE_OVERSHOOT = 0.9  # of the difference before the shift
+REPEATS = 2
+WORTH_SHIFTING, WORTH_REPEATING = 0.5, 0.25  # of the mean gap
+
+
+@allocating_kernel
+def shift_until(swaps: Swaps, segments: Segments, goal: float, gap: float, passes: int) -> float:
+    """Pass over the swaps until the gap is down to `goal`; return the last gap met.
+
+    A few swaps hold most of the gap, so only those are shifted, and then shifted again.
+    Neighbours in the list mostly share their segments, so the repeats are shuffled.
+    """
+    size = len(swaps.moved)
+    every, shifted = np.arange(size, dtype=np.uint32), np.empty(size, np.uint32)
+    unused = np.empty(size, np.uint32)
+    for number in range(passes):
+        if gap <= goal:
+            break
+        mean = gap / size
+        gap, count = shift_all(swaps, segments, every, WORTH_SHIFTING * mean, shifted)
+        for repeat in range(REPEATS):
+            _shuffle(shifted[:count], number * REPEATS + repeat)
+            shift_all(swaps, segments, shifted[:count], WORTH_REPEATING * mean, unused)
+    return gap
 
 
 @kernel
@@ -66,7 +89,7 @@ def _shift(swaps: Swaps, segments: Segments, j: int, difference: float, curvatur
 
 
 @kernel
-def shuffle(order: Indices, seed: int) -> None:
+def _shuffle(order: Indices, seed: int) -> None:
     """Fisher-Yates, on Knuth's linear congruential generator: the same order on every machine."""
     state, half = np.uint64(seed), np.uint64(32)
     for i in range(1, len(order)):

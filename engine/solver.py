@@ -10,7 +10,7 @@ from engine.costs import Links, Segments, cost_model, delay_integrals, set_flows
 from engine.frank_wolfe import frank_wolfe_step
 from engine.layout import Layout, lay_out
 from engine.pool import PathPool, class_flows, empty_pool
-from engine.pricing import extended, survey, worthwhile
+from engine.pricing import extended, lacks_only_a_few, survey, worthwhile
 from engine.problem import INTERMODAL, RAIL, ROAD, TRAIN, TRUCK, Floats, Problem, Settings
 from engine.projection import project
 from engine.routing import Router
@@ -18,8 +18,7 @@ from engine.solution import History, Solution
 from engine.warm import Basis, inherited
 
 STEPS_PER_PAIR = 16  # a first guess: the pool grows when it must
-MARGIN = 0.05  # the known paths are balanced to this share of the gap asked for
-HANDFUL = 20
+MARGIN = 0.2  # the known paths are balanced to this share of the gap asked for
 LARGEST_COST = 1e150  # its square is still a number
 
 
@@ -71,15 +70,15 @@ def equilibrate(problem: Problem, settings: Settings, start: Solution | None) ->
         objective = float((state.flows * links.base_cost).sum() + delay_integrals(segments).sum())
         seconds = time.perf_counter() - began
         progress.append(Progress(found.excess * state.class_weight, objective, seconds))
-        # The gap hardly feels a missing route over empty links, though loads do. So when only a
-        # handful are missing, one more iteration is spent on them, which often ends exactly.
-        finishing = tidy and not converged and 0 < len(found.lacking) <= HANDFUL
+        # The gap hardly feels a route that is missing on empty links, though their loads do. So if
+        # a few such routes are all that is left, they get one more iteration, which often ends it.
+        finishing = tidy and not converged and lacks_only_a_few(found)
         converged = _has_converged(progress, settings)
         if (converged and not finishing) or len(progress) > settings.max_iterations:
             break
         if by_projection:
             found = worthwhile(found, layout.trips, state.class_weight)
-        pool = extended(pool, router, demand, found)
+        pool = extended(pool, router, demand, found, float(progress[-1].class_gap.max()))
         state = improved(pool, state)
 
     link_unit = problem.unit[problem.topology.mode]

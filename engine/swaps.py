@@ -168,16 +168,16 @@ def _walk_back(
     while steps.arc[onto] == steps.arc[off] and onto != off and min(onto, off) >= steps.zones:
         onto, off = steps.parent[onto], steps.parent[off]
     length = 0
-    while onto != off:
-        # The later step cannot be an ancestor of the other, so the paths have not joined there.
-        sign = 1 if onto > off else -1
-        later, earlier = max(onto, off), min(onto, off)
-        a = np.uint32(steps.arc[later] - first_arc)
-        crossings[a] += sign
-        walked[length] = a
-        length += 1
-        before = steps.parent[later]
-        onto, off = (before, earlier) if sign > 0 else (earlier, before)
+    # The later step cannot be an ancestor of the other, so the paths have not joined there.
+    later, earlier, sign = onto, off, 1
+    while later != earlier:
+        while later > earlier:
+            a = np.uint32(steps.arc[later] - first_arc)
+            crossings[a] += sign
+            walked[length] = a
+            length += 1
+            later = steps.parent[later]
+        later, earlier, sign = earlier, later, -sign
     return length
 
 
