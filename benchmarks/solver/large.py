@@ -4,7 +4,7 @@ Run as a module on a network's folder, it prints that network's figures, peak me
 """
 
 import json
-import resource
+import re
 import sys
 from pathlib import Path
 
@@ -107,18 +107,24 @@ def congestion(problem: engine.Problem, solution: engine.Solution) -> list[list[
     ]
 
 
+def _peak_mib() -> float:
+    """Linux only. `getrusage` would report the parent's peak if that were higher."""
+    (kilobytes,) = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
+    return int(kilobytes) / 1024
+
+
 def figures(study: dict[str, object]) -> dict[str, object]:
     plan = load_plan(study)
     problem = ProblemBuilder(plan).problem(())
     engine.solve(problem)
-    kilobytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # before the recheck adds to it
+    peak = _peak_mib()  # before the recheck adds to it
     measured = measure(plan, engine.Settings(), repeats=2)
     return measured._asdict() | {
         "solution": None,
         "iterations": measured.solution.iterations,
         "size": [len(problem.alpha), len(problem.demand)],
         "congestion": congestion(problem, measured.solution),
-        "peak_mib": kilobytes / (2**20 if sys.platform == "darwin" else 2**10),
+        "peak_mib": peak,
     }
 
 
