@@ -10,6 +10,9 @@ growth:
   base_year: 2007
   rate: {truck: 0.0117, rail: 0.0115, intermodal: 0.0285}
 
+solver:
+  gap: 1e-9  # a benefit or harm is a small difference of large totals
+
 grid:
   beta: [4, 7]
   year: [2020, 2030, 2040]

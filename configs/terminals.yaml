@@ -9,6 +9,9 @@ growth:
   base_year: 2007
   rate: {truck: 0.0117, rail: 0.0115, intermodal: 0.0285}
 
+solver:
+  gap: 1e-9  # a benefit or harm is a small difference of large totals
+
 grid:
   year: [2007, 2040]
   outage:

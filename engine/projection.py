@@ -15,7 +15,7 @@ from engine.swaps import find_swaps, settle
 # The share of the gap to leave: the next search finds new paths, so more precision is wasted.
 DEEPEST, SHALLOWEST = 0.02, 0.3
 STEPS_PER_ENTRY = 4  # a pass over the swaps costs about as much as a scan of the pool at this ratio
-ROUNDING = 1e-16
+ROUNDING = 1e-15  # a gap below it is noise, and chasing that adds more
 PASSES_BEFORE_NEWTON = 20
 PASSES_AFTER_NEWTON = 3
 MOST_NEWTON_STEPS = 5

@@ -57,3 +57,7 @@ def listing(names: Iterable[object], most: int = 5) -> str:
     texts = [str(name) for name in names]
     rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + rest
+
+
+def counted(count: int, noun: str = "scenario") -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

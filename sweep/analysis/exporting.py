@@ -71,7 +71,7 @@ def _choose(selection: Selection, name: str, values: Overrides | None) -> _Table
         raise InputError(Finding("table", f"There is no table {name!r}.", suggest(name, TABLES)))
     selection.warn_of_unfinished("Each row gives its status, and unsolved rows are blank.")
     dim = TABLES[name]
-    columns, attrs = _columns(selection, dim), {"scenarios": selection.counts}
+    columns, attrs = _columns(selection, dim), selection.attrs
     if name in ("classes", "scenarios"):
         measured = measure(selection, values)
         travel, penalty = (measured.travel, measured.penalty) if dim else measured.totals()

@@ -89,7 +89,7 @@ def measure(selection: Selection, overrides: Overrides | None) -> Measure:
         uncertainty=_error_bound(data, units) * dearest,
         value=hourly.sel(demand_class=data["demand_class"]),
         unit_penalty=fine.sel(demand_class=data["demand_class"]),
-        attrs=attrs | {"scenarios": selection.counts},
+        attrs=attrs | selection.attrs,
     )
 
 

@@ -7,11 +7,20 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from sweep.errors import Finding, InputError, ResultWarning, listing, raise_on_errors, suggest
+from sweep.errors import (
+    Finding,
+    InputError,
+    ResultWarning,
+    counted,
+    listing,
+    raise_on_errors,
+    suggest,
+)
 from sweep.store import open_store
 from sweep.store.store import Store, read_store
 from sweep.store.variables import CONVERGED, FAILED, NOT_CONVERGED, PENDING, STATUSES
@@ -40,6 +49,11 @@ class Selection:
     @property
     def counts(self) -> dict[str, int]:
         return count_statuses(self.data["status"])
+
+    @property
+    def attrs(self) -> dict[str, Any]:
+        """What every result says of its source."""
+        return {"scenarios": self.counts, "notes": list(self.data.attrs.get("notes", ()))}
 
     @cached_property
     def store(self) -> Store | None:
@@ -115,8 +129,7 @@ def unfinished(status: xr.DataArray) -> str:
             name = name_of({str(axis): first[axis].item() for axis in status.dims})
             example = f" ({'first: ' * (len(found) > 1)}{name})" if name else ""
             parts.append(f"{len(found):,} {word}{example}")
-    scenarios = f"{status.size:,} scenario{'s' * (status.size != 1)}"
-    return f"Of {scenarios}: {'; '.join(parts)}." if parts else ""
+    return f"Of {counted(status.size)}: {'; '.join(parts)}." if parts else ""
 
 
 def name_of(labels: Labels) -> str:

@@ -67,7 +67,7 @@ def sensitivity(
         warn(f"The solver's gap alone could make the {outcome} vary this much. Lower solver.gap.")
     facts = {"outcome": outcome, "mean": float(whole.mean()), "std": float(whole.std())}
     result = with_link_labels(shares.merge(_links(selection)), selection.data)
-    return result.assign_attrs(attrs | facts | {"scenarios": selection.counts})
+    return result.assign_attrs(attrs | facts | selection.attrs)
 
 
 def _shares(outcome: Floats) -> Floats:

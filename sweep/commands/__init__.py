@@ -1,5 +1,7 @@
 """The command line. Only this package prints or exits."""
 
+import atexit
+import gc
 from typing import Annotated
 
 import typer
@@ -27,3 +29,4 @@ def main(
     ] = False,
 ) -> None:
     """Road-rail freight equilibria over grids of what-if scenarios."""
+    atexit.register(gc.freeze)  # the last collection, of numba and Dask, would take half a second

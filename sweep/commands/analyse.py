@@ -7,16 +7,22 @@ import typer
 
 from sweep.commands import analysis_output as output
 from sweep.commands.analysis_output import PenaltyOption, ValueOption, parse_values
-from sweep.commands.console import SetOption, parse_settings, reporting_errors, stderr
-from sweep.commands.running_output import plural
+from sweep.commands.console import (
+    ConfigArgument,
+    SetOption,
+    StoreArgument,
+    TopOption,
+    parse_settings,
+    reporting_errors,
+    stderr,
+)
+from sweep.commands.formatting import say
+from sweep.errors import counted
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 app = typer.Typer()
-
-StoreArgument = Annotated[str, typer.Argument(metavar="STORE", help="A store's folder or URL.")]
-TopOption = Annotated[int, typer.Option(metavar="N", min=1, help="The longest list to show.")]
 
 
 def _file(what: str) -> Any:
@@ -111,7 +117,7 @@ def sensitivity(
 
 @app.command()
 def screen(
-    config: Annotated[str, typer.Argument(metavar="CONFIG", help="A study's YAML file.")],
+    config: ConfigArgument,
     settings: SetOption = None,
     value: ValueOption = None,
     mode: Annotated[
@@ -151,9 +157,9 @@ def screen(
         _write({"links": table}, files)
         output.print_screening(table, top)
         if study:
-            count = plural(len(table.attrs["candidates"]), "candidate")
-            output.say(f"\nWrote {count}, on the axis {table.attrs['axis']}. To solve them:")
-            output.say(f"freightsweep sweep {shlex.quote(study)}")
+            count = counted(len(table.attrs["candidates"]), "candidate")
+            say(f"\nWrote {count}, on the axis {table.attrs['axis']}. To solve them:")
+            say(f"freightsweep sweep {shlex.quote(study)}")
     raise typer.Exit(int(not table.attrs["converged"]))
 
 

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from sweep.commands.console import parse_settings, stdout
-from sweep.commands.running_output import number, plural, print_table
+from sweep.commands.console import parse_settings
+from sweep.commands.formatting import number, print_notes, print_table, say
+from sweep.errors import counted
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -73,12 +74,12 @@ def print_comparison(tables: Mapping[str, "DataFrame"], result: "Dataset", top: 
                 cells[at] = f"{number(stranded)} unserved"
         rows.append(["{pair_class} {pair_origin} to {pair_destination}".format(**row), *cells])
     _table(["cost of a trip", "before", "after", "change"], rows, "No pair's cost changes.")
-    print_prices(result.attrs)
+    print_assumptions(result.attrs)
 
 
 def print_ranking(table: "DataFrame", top: int) -> None:
     attrs, is_harm = table.attrs, table["benefit"].median() <= 0 and table["benefit"].sum() < 0
-    cases = plural(table["cases"].max(), "case")
+    cases = counted(table["cases"].max(), "case")
     say(f"{attrs['axis']} against {attrs['baseline']}, over {cases} of the other axes")
     say(f"{attrs['unit']} saved a day" + ", the most harmful first" * int(is_harm))
     shown = table.sort_values("benefit", ascending=is_harm, kind="stable").head(top)
@@ -100,7 +101,7 @@ def print_ranking(table: "DataFrame", top: int) -> None:
         header = "per million" if scale > 1 else "per cost"
         columns[header] = map(_cell, shown["benefit_per_cost"] * scale)
     _columns({"option": shown["option"], **columns})
-    print_prices(attrs)
+    print_assumptions(attrs)
 
 
 def print_sensitivity(
@@ -144,7 +145,7 @@ def print_sensitivity(
     headers_over = ["over capacity", *years.values(), "peak v/c", "scenarios"]
     _table(headers_over, rows, "No link exceeds its capacity.")
     _note(f"... and {len(over) - top:,} more; --top shows them.", len(over) > top)
-    print_prices(attrs)
+    print_assumptions(attrs)
 
 
 def print_screening(table: "DataFrame", top: int) -> None:
@@ -168,34 +169,24 @@ def print_screening(table: "DataFrame", top: int) -> None:
         if mode not in set(gains["mode"].head(top)):
             show(f"best {mode} links", part.head(3))
     show("more capacity harms (Braess)", matters[matters["value"] < 0][::-1].head(3))
-    print_prices(attrs)
-    for note in attrs["notes"]:
-        say(f"note: {note}")
+    print_assumptions(attrs)
 
 
 def print_export(head: "DataFrame", out: str | None) -> None:
-    rows = plural(head.attrs["rows"], "row")
+    rows = counted(head.attrs["rows"], "row")
     say(f"Wrote {rows} to {out}." if out else f"{rows}. Give --out FILE to write them.")
     cells = [
         [name, *(_cell(cell) if isinstance(cell, float) else cell for cell in column[:1])]
         for name, column in head.items()
     ]
     _table(["column", "first row"][: len(cells[0])], cells)
-    print_prices(head.attrs)
+    print_assumptions(head.attrs)
 
 
-def print_prices(attrs: Mapping[str, Any]) -> None:
+def print_assumptions(attrs: Mapping[str, Any]) -> None:
     if sentences := attrs.get("prices"):
         say("\n" + "\n".join(sentences).replace(". One", ".\nOne").replace(" (by", "\n(by"))
-
-
-def say(text: str) -> None:
-    stdout.print(_printable(text), soft_wrap=True)
-
-
-def _printable(text: object) -> str:
-    """A label cannot steer the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in str(text))
+    print_notes(attrs["notes"])
 
 
 def _note(text: str, applies: bool) -> None:
@@ -205,8 +196,7 @@ def _note(text: str, applies: bool) -> None:
 
 def _table(headers: list[str], rows: list[list[str]], otherwise: str = "") -> None:
     if rows:
-        cells = [[_printable(cell) for cell in row] for row in (headers, *rows)]
-        print_table(cells[0], cells[1:], "l".ljust(len(headers), "r"))
+        print_table(headers, rows, "l".ljust(len(headers), "r"))
     elif otherwise:
         say(f"\n{otherwise}")
 

@@ -15,6 +15,9 @@ from sweep.errors import Finding, InputError, ResultWarning
 stdout = Console(markup=False, emoji=False, highlight=False)
 stderr = Console(markup=False, emoji=False, highlight=False, stderr=True)
 
+ConfigArgument = Annotated[str, typer.Argument(metavar="CONFIG", help="The study's YAML file.")]
+StoreArgument = Annotated[str, typer.Argument(metavar="STORE", help="A store's folder or URL.")]
+TopOption = Annotated[int, typer.Option(metavar="N", min=1, help="The longest list to show.")]
 SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="AXIS=VALUE", help="Fix an axis at one value. Repeatable."),

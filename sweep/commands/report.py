@@ -5,17 +5,23 @@ from typing import Annotated
 
 import typer
 
-from sweep.commands.analysis_output import PenaltyOption, ValueOption, parse_values, say
-from sweep.commands.console import SetOption, parse_settings, print_findings, reporting_errors
-from sweep.commands.running_output import plural
-from sweep.errors import Finding
+from sweep.commands.analysis_output import PenaltyOption, ValueOption, parse_values
+from sweep.commands.console import (
+    SetOption,
+    StoreArgument,
+    parse_settings,
+    print_findings,
+    reporting_errors,
+)
+from sweep.commands.formatting import say
+from sweep.errors import Finding, counted
 
 app = typer.Typer()
 
 
 @app.command()
 def report(
-    store: Annotated[str, typer.Argument(metavar="STORE", help="A store's folder or URL.")],
+    store: StoreArgument,
     out: Annotated[
         str | None, typer.Option(metavar="FILE", help="The page; by default STUDY.html.")
     ] = None,
@@ -50,4 +56,4 @@ def report(
         say(f"Wrote {page} ({page.stat().st_size / 1e6:.1f} MB).")
         if figures is not None:
             written = write_figures(contents, Path(figures), format, dpi)
-            say(f"Wrote {plural(len(written), 'figure')} to {figures}.")
+            say(f"Wrote {counted(len(written), 'figure')} to {figures}.")

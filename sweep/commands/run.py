@@ -1,13 +1,12 @@
 """`sweep` and `solve`."""
 
-import atexit
-import gc
 import time
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from sweep.commands.console import (
+    ConfigArgument,
     SetOption,
     parse_settings,
     print_findings,
@@ -15,17 +14,10 @@ from sweep.commands.console import (
     stderr,
     stdout,
 )
-from sweep.commands.running_output import (
-    duration,
-    number,
-    plural,
-    print_closing,
-    print_counts,
-    print_ranges,
-    print_table,
-    progress_bar,
-)
-from sweep.errors import Finding
+from sweep.commands.formatting import duration, number, print_table
+from sweep.commands.progress import progress_bar
+from sweep.commands.summary import print_closing, print_counts, print_ranges
+from sweep.errors import Finding, counted
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -34,7 +26,6 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-ConfigArgument = Annotated[str, typer.Argument(metavar="CONFIG", help="The study's YAML file.")]
 OverwriteOption = Annotated[
     bool, typer.Option("--overwrite", help="Discard the results that the store holds.")
 ]
@@ -62,7 +53,6 @@ def sweep(
 ) -> None:
     """Solve a study's grid into a store. Run it again to resume or extend."""
     began = time.monotonic()
-    atexit.register(gc.freeze)  # the last collection, of numba and Dask, would take half a second
     with reporting_errors():
         from sweep.running.grid import check_cluster_choice, finish, review_store
         from sweep.scenarios import load_plan
@@ -117,7 +107,7 @@ def _print_estimate(change: "Change", workers: int | None) -> None:
         "size": f"{stored}{decimal(guess.plain_bytes)} uncompressed",
         "files": f"{guess.files:,}",
         "time": f"about {duration(left * guess.scenario_seconds / workers)} of solving on "
-        f"{plural(workers, 'worker')}, from a sample of {guess.sampled}",
+        f"{counted(workers, 'worker')}, from a sample of {guess.sampled}",
     }
     for name, text in lines.items():
         stdout.print(f"{name:<11}{text}", soft_wrap=True)
@@ -170,7 +160,7 @@ def _print_scenario(result: "Dataset", converged: bool) -> None:
     stdout.print(f"{result.attrs['study_name']}: {labels or '1 scenario'}", soft_wrap=True)
     stdout.print(
         f"{'Converged' if converged else 'Stopped'} at a gap of {float(result['gap']):.1e} after "
-        f"{plural(int(result['iterations']), 'iteration')}, in {float(result['seconds']):.3f} s.\n"
+        f"{counted(int(result['iterations']), 'iteration')}, in {float(result['seconds']):.3f} s.\n"
         f"Objective {float(result['objective']):,.10g}."
     )
     names = ("demand", "unserved", "intrazonal", "total_time", "total_cost", "class_gap")
@@ -201,7 +191,7 @@ def _print_history(result: "Dataset") -> None:
 def _print_paths(result: "Dataset", origin: str, destination: str) -> None:
     names = ["class", "flow", "time", "length", "terminals", "links"]
     used = list(zip(*(result[f"path_{name}"].values for name in names), strict=True))
-    stdout.print(f"\n{plural(len(used), 'path')} in use from {origin} to {destination}")
+    stdout.print(f"\n{counted(len(used), 'path')} in use from {origin} to {destination}")
     if used:
         rows = [
             [str(place), demand_class, *map(number, amounts), terminals]

@@ -1,20 +1,27 @@
 """`status` and `verify`."""
 
 from itertools import islice
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 import typer
 
-from sweep.commands.console import SetOption, parse_settings, reporting_errors, stdout
-from sweep.commands.running_output import number, plural, print_counts, print_table, progress_bar
+from sweep.commands.console import (
+    SetOption,
+    StoreArgument,
+    TopOption,
+    parse_settings,
+    reporting_errors,
+    stdout,
+)
+from sweep.commands.formatting import number, print_table
+from sweep.commands.progress import progress_bar
+from sweep.commands.summary import print_counts
+from sweep.errors import counted
 
 if TYPE_CHECKING:
     from sweep.store.survey import Survey
 
 app = typer.Typer()
-
-StoreArgument = Annotated[str, typer.Argument(metavar="STORE", help="A store's folder or URL.")]
-TopOption = Annotated[int, typer.Option(metavar="N", min=1, help="The longest list to show.")]
 
 
 @app.command()
@@ -57,9 +64,9 @@ def verify(store: StoreArgument, settings: SetOption = None, top: TopOption = 10
         for line in shown:
             stdout.print(line, soft_wrap=True)
         if faulty:
-            stdout.print(f"The recheck found faults in {faulty:,} of {plural(count)}.")
+            stdout.print(f"The recheck found faults in {faulty:,} of {counted(count)}.")
         elif count:
-            stdout.print(f"Rechecked {plural(count)}: flow balance, times and gaps all hold.")
+            stdout.print(f"Rechecked {counted(count)}: flow balance, times and gaps all hold.")
         else:
             stdout.print("No solved scenario to recheck.")
     raise typer.Exit(int(bool(faulty or not count or survey.has_trouble)))

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from sweep.commands.console import print_findings, reporting_errors, stdout
+from sweep.commands.console import ConfigArgument, print_findings, reporting_errors, stdout
+from sweep.errors import counted, listing
 
 if TYPE_CHECKING:
     from sweep.scenarios import Plan
@@ -15,7 +16,7 @@ app = typer.Typer()
 
 
 @app.command()
-def check(config: Annotated[Path, typer.Argument(help="The study's YAML file.")]) -> None:
+def check(config: ConfigArgument) -> None:
     """List every problem in a study and its tables, without solving."""
     from sweep.recheck import pairs_without_path
     from sweep.scenarios import load_plan
@@ -26,7 +27,7 @@ def check(config: Annotated[Path, typer.Argument(help="The study's YAML file.")]
         for heading, text in _summary(plan):
             stdout.print(f"{heading:<9}{text}", soft_wrap=True)
         print_findings(warnings)
-        caveat = f", with {_count(len(warnings), 'warning')}" if warnings else ""
+        caveat = f", with {counted(len(warnings), 'warning')}" if warnings else ""
         stdout.print(f"{config} is ready to run{caveat}.", soft_wrap=True)
 
 
@@ -46,16 +47,14 @@ def init(
 
 
 def _summary(plan: "Plan") -> list[tuple[str, str]]:
-    from sweep.errors import listing
-
     network, demand = plan.table_network, plan.demand
     rows = network.links.drop_duplicates("link_id")["mode"].value_counts()
-    links = [_count(rows.get(mode, 0), f"{mode} link") for mode in ("road", "rail")]
+    links = [counted(rows.get(mode, 0), f"{mode} link") for mode in ("road", "rail")]
     parts = [
-        _count(len(network.zones), "zone"),
-        _count(len(network.nodes), "node"),
+        counted(len(network.zones), "zone"),
+        counted(len(network.nodes), "node"),
         *links,
-        _count(rows.get("terminal", 0), "terminal"),
+        counted(rows.get("terminal", 0), "terminal"),
     ]
     between = demand.amount[0][:, demand.origin != demand.destination].sum(axis=1)
     units = ("trucks", "trains", "containers")
@@ -64,11 +63,7 @@ def _summary(plan: "Plan") -> list[tuple[str, str]]:
     return [
         ("Network", ", ".join(parts)),
         ("Demand", f"{', '.join(totals)} between zones{year}"),
-        ("Grid", _count(plan.size, "scenario")),
+        ("Grid", counted(plan.size, "scenario")),
         *(("", f"{axis.name}: {listing(axis.labels, 6)}") for axis in plan.axes),
         *(("Note", note) for note in plan.notes),
     ]
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -15,7 +15,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sweep.analysis.selection import Labels, narrow
-from sweep.errors import listing
+from sweep.errors import counted, listing
 from sweep.reporting import words
 from sweep.reporting.evidence import Evidence, Position, link_frame
 from sweep.reporting.placing import Canvas, place
@@ -128,7 +128,7 @@ def _drawn_links(evidence: Evidence, shown: Position) -> tuple[pd.DataFrame, Can
         (~is_connector & ~is_placed, "with an end that has no coordinates"),
     ):
         if count := links["link_id"][dropped].nunique():
-            left_out.append(f"The maps leave out {words.counted(count, 'link')} {reason}.")
+            left_out.append(f"The maps leave out {counted(count, 'link')} {reason}.")
     links = links[is_placed & ~is_connector]
 
     ends = np.sort(links[["from_node", "to_node"]].to_numpy(str), axis=1)

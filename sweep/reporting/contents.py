@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from sweep.analysis.prices import Overrides
 from sweep.analysis.selection import Labels, Source
+from sweep.errors import counted
 from sweep.reporting import charts, tables
 from sweep.reporting.atlas import Atlas, make_atlas
 from sweep.reporting.evidence import Evidence, gather
@@ -13,7 +14,6 @@ from sweep.reporting.figure import Figure
 from sweep.reporting.findings import Statement, findings
 from sweep.reporting.maps import maps
 from sweep.reporting.tables import Table
-from sweep.reporting.words import counted
 
 
 class Section(NamedTuple):

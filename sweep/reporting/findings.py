@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from sweep.errors import counted
 from sweep.reporting.evidence import Evidence, alternatives
-from sweep.reporting.words import UNIT_OF_CLASS, amount, counted, label, percent, quoted
+from sweep.reporting.words import UNIT_OF_CLASS, amount, label, percent, quoted
 
 
 class Statement(NamedTuple):

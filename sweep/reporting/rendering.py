@@ -9,6 +9,7 @@ import jinja2
 import numpy as np
 import vl_convert
 
+from sweep.errors import counted
 from sweep.reporting import tables, words
 from sweep.reporting.atlas import FIELDS
 from sweep.reporting.contents import Contents
@@ -34,7 +35,7 @@ def page(contents: Contents) -> str:
         contents=contents,
         name=words.label(evidence.data.attrs.get("study_name", "study")),
         network=words.label(evidence.data.attrs.get("network", "")),
-        scenarios=words.counted(evidence.data["status"].size, "scenario"),
+        scenarios=counted(evidence.data["status"].size, "scenario"),
         fixed=words.scenario(evidence.fixed),
         settings=tables.settings(evidence),
         study=study[:MOST_STUDY_TEXT] + "\n… (cut short)" * (len(study) > MOST_STUDY_TEXT),

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from sweep.errors import listing
+from sweep.errors import counted, listing
 from sweep.reporting.charts import MOST_BARS, leading
 from sweep.reporting.evidence import Evidence, link_frame
-from sweep.reporting.words import UNIT_OF_CLASS, UNIT_OF_MODE, amount, counted, label, percent
+from sweep.reporting.words import UNIT_OF_CLASS, UNIT_OF_MODE, amount, label, percent
 from sweep.store.variables import CONVERGED, STATUSES
 
 MOST_ROWS = 10

@@ -44,7 +44,3 @@ def percent(share: float) -> str:
     if 0.999 < share < 1 - 1e-9:
         return "over 99.9%"
     return f"{share:.1%}" if 0 < share < 0.1 or 0.99 < share <= 0.999 else f"{share:,.0%}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

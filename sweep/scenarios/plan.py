@@ -92,7 +92,7 @@ class Plan:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(self.network.notes + self.demand.notes))
+        return tuple(dict.fromkeys(self.demand.notes + self.network.notes))
 
     @cached_property
     def model(self) -> Model:

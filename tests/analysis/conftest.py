@@ -17,6 +17,7 @@ def store(tmp_path_factory):
         "shut": [{"close": {"link_id": "track"}}],
     }
     study = corridor(folder / "network", grid={"demand_scale": [1, 2], "projects": projects})
+    (folder / "network" / "NOTES.txt").write_text("The corridor is synthetic.")
     with pytest.warns(sweep.ResultWarning, match="unserved"):
         sweep.run(study, folder / "corridor.zarr", workers=1)
     return str(folder / "corridor.zarr")

@@ -73,3 +73,11 @@ def test_unconverged_scenarios_are_named_and_exit_1(tmp_path):
     result = run("rank", tmp_path / "s.zarr", "--axis", "demand_scale", code=1)
     assert "1 not converged (demand_scale=2.0)" in result.stderr
     assert "unranked" in result.stdout
+
+
+@pytest.mark.parametrize(
+    "command", ["rank --axis projects", "compare --to projects=shut", "sensitivity", "export"]
+)
+def test_every_analysis_says_that_the_data_is_synthetic(store, command):
+    name, *options = command.split()
+    assert "note: The corridor is synthetic." in run(name, store, *options).stdout
