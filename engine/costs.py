@@ -44,16 +44,12 @@ def cost_model(problem: Problem) -> tuple[Links, Segments]:
     rises = ~is_flat & (delay > 0)
 
     def by_segment(values: Floats, if_constant: float) -> Floats:
-        gathered = np.full(int(segment.max(initial=0)) + 1, if_constant)
+        gathered = np.full(int(segment.max(initial=0)) + 1, if_constant, float)
         gathered[segment[rises]] = values[rises]
         return gathered
 
     capacity = problem.capacity * problem.unit[problem.topology.mode]
-    curves = (
-        by_segment(delay, 0.0),
-        1 / by_segment(capacity, np.inf),
-        by_segment(problem.power, 1.0),
-    )
+    curves = by_segment(delay, 0), 1 / by_segment(capacity, np.inf), by_segment(problem.power, 1)
     load, delay, slope = np.zeros((3, len(curves[0])))
     links = Links(segment, base_time, base_time + problem.fixed_cost)
     return links, Segments(*curves, load, delay, slope)

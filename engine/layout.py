@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.jit import inlined
 from engine.problem import (
     INTERMODAL,
     RAIL,
@@ -27,6 +28,11 @@ class Trips(NamedTuple):
     origin: Indices  # (P,) zone
     destination: Indices  # (P,) zone
     zone_node: Indices  # (Z,)
+
+
+@inlined
+def end_nodes(trips: Trips, p: int) -> tuple[int, int]:
+    return trips.zone_node[trips.origin[p]], trips.zone_node[trips.destination[p]]
 
 
 class Terminals(NamedTuple):

@@ -18,11 +18,11 @@ from engine.tracing import trace
 
 # A route within rounding of a known path's cost is taken to be that path.
 ROUNDING = 1e-14
-SLACK_IN_GAPS, MOST_SLACK = 6, 0.02
-WORTH_ADDING = 2  # times the mean saving
-LOOSE_GAP = 1e-4
-HANDFUL = 20
 FEW_ROUTES = 500  # so cheap to add that none need wait
+WORTH_ADDING = 2  # times the mean saving
+HANDFUL = 20
+# Above this gap, an unused path stays if it is within so many gaps of the cheapest.
+LOOSE_GAP, SLACK_IN_GAPS, MOST_SLACK = 1e-4, 6, 0.02
 
 
 class Survey(NamedTuple):
@@ -116,11 +116,8 @@ def _merge(
         p = found.lacking[i] if i < len(ends) else len(demand)
         while path < len(old.pair) and old.pair[path] <= p:
             pair = old.pair[path]
-            new.pair[size], new.last_step[size], new.flow[size] = (
-                pair,
-                old.last_step[path],
-                old.flow[path],
-            )
+            new.pair[size], new.last_step[size] = pair, old.last_step[path]
+            new.flow[size] = old.flow[path]
             is_near = found.path_cost[path] * (1 - slack) <= found.routes.cost[pair]
             size += (old.flow[path] > 0) | is_near
             path += 1

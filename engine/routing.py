@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.jit import allocating_kernel, inlined, kernel
-from engine.layout import Layout, Terminals, Trips
+from engine.layout import Layout, Terminals, Trips, end_nodes
 from engine.problem import (
     INTERMODAL,
     RAIL,
@@ -103,9 +103,9 @@ class Router:
 
 @kernel
 def _direct_routes(trips: Trips, demand_class: int, forest: Forest, routes: Routes) -> None:
-    node = trips.zone_node
     for p in range(trips.first[demand_class], trips.first[demand_class + 1]):
-        routes.cost[p] = tree_cost(forest, node[trips.origin[p]], node[trips.destination[p]])
+        origin, destination = end_nodes(trips, p)
+        routes.cost[p] = tree_cost(forest, origin, destination)
 
 
 @allocating_kernel
@@ -120,10 +120,8 @@ def _intermodal_routes(
 ) -> None:
     count = len(terminals.road_node)
     arrival, boarded = np.empty(count), np.zeros(count, np.uint32)
-    withheld, applies = (
-        np.zeros(count, np.bool_),
-        np.zeros(len(access.exclusions.origins), np.bool_),
-    )
+    withheld = np.zeros(count, np.bool_)
+    applies = np.zeros(len(access.exclusions.origins), np.bool_)
     for p in range(trips.first[INTERMODAL], trips.first[INTERMODAL + 1]):
         origin, destination = trips.origin[p], trips.destination[p]
         new_rules = _withhold(access.exclusions, origin, destination, applies, withheld)
@@ -137,11 +135,8 @@ def _intermodal_routes(
         for b in access.exits[access.first_exit[destination] : access.first_exit[destination + 1]]:
             drayage = tree_cost(road, terminals.road_node[b], trips.zone_node[destination])
             if arrival[b] + drayage < routes.cost[p] and not withheld[b]:
-                routes.cost[p], routes.board[p], routes.leave[p] = (
-                    arrival[b] + drayage,
-                    boarded[b],
-                    b,
-                )
+                routes.cost[p] = arrival[b] + drayage
+                routes.board[p], routes.leave[p] = boarded[b], b
 
 
 @inlined

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from engine.jit import inlined, kernel
 from engine.lanes import LANES
-from engine.layout import Terminals, Trips
+from engine.layout import Terminals, Trips, end_nodes
 from engine.pool import PathPool, Step, Steps, compacted, next_step
 from engine.problem import INTERMODAL, RAIL, ROAD, TRAIN, TRUCK, Indices
 from engine.routing import Router, Routes
@@ -91,10 +91,7 @@ def _trace_direct(
     for i, p in enumerate(pairs):
         if len(steps.arc) - steps.used[0] < longest:
             return i
-        origin, destination = (
-            trips.zone_node[trips.origin[p]],
-            trips.zone_node[trips.destination[p]],
-        )
+        origin, destination = end_nodes(trips, p)
         ends[i] = _follow(steps, trail, trips.origin[p], origin, destination, arc)
     return len(pairs)
 
@@ -115,10 +112,7 @@ def _trace_intermodal(
     for i, p in enumerate(pairs):
         if len(steps.arc) - steps.used[0] < longest:
             return i
-        origin, destination = (
-            trips.zone_node[trips.origin[p]],
-            trips.zone_node[trips.destination[p]],
-        )
+        origin, destination = end_nodes(trips, p)
         a, b = routes.board[p], routes.leave[p]
         step = _follow(steps, pickup, trips.origin[p], origin, terminals.road_node[a], arc)
         step = next_step(steps, step, arc + terminals.board_link[a])

@@ -59,7 +59,7 @@ def _load(path: Path) -> tuple[dict[str, Floats], dict[str, pd.Series]]:
     try:
         import h5py
     except ImportError:
-        fix = "Install it with: pip install 'freightsweep[omx]'"
+        fix = "Install it with: pip install h5py"
         raise InputError(Finding(str(path), "Reading OMX needs h5py.", fix)) from None
     try:
         with h5py.File(path, "r") as file:

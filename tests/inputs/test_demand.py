@@ -182,4 +182,4 @@ def test_faulty_omx_is_refused(read_omx, matrices, lookups, message):
 
 def test_omx_without_its_extra_says_what_to_install(read_omx, monkeypatch, tmp_path, network):
     monkeypatch.setitem(sys.modules, "h5py", None)
-    assert "freightsweep[omx]" in refusal(read_demand, tmp_path / "demand.omx", network)
+    assert "pip install h5py" in refusal(read_demand, tmp_path / "demand.omx", network)
