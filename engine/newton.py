@@ -24,7 +24,7 @@ Operator = Callable[[Floats], Floats]
 LEAST_DAMPING = 1e-11  # of a swap's curvature: any less, and rounding spoils the factor
 MOST_SOLVES = 3
 MOST_CG_STEPS = 30
-CG_REDUCTION = 0.03  # of the residual's squared norm
+CG_REDUCTION = 0.01  # of the residual's squared norm
 FACTOR_WORK = 6000  # rows ** 3 for each entry of A, at which factor and products cost about alike
 
 

@@ -18,7 +18,7 @@ STEPS_PER_ENTRY = 4  # a pass over the swaps costs about as much as a scan of th
 ROUNDING = 1e-15  # a gap below it is noise, and chasing that adds more
 PASSES_BEFORE_NEWTON = 20
 PASSES_AFTER_NEWTON = 3
-MOST_NEWTON_STEPS = 5
+MOST_NEWTON_STEPS = 10
 
 
 def project(

@@ -18,8 +18,8 @@ from sweep.store.arrays import Array, Index, tile_counts, tile_region
 from sweep.store.blocks import snake
 from sweep.store.layout import Layout
 
-SAMPLE_BLOCKS = 4
-SAMPLE_CHAIN = 4
+SAMPLE_BLOCKS = 8
+SAMPLE_CHAIN = 6
 SAMPLE_SECONDS = 5.0
 # Root metadata, and the private folder's metadata and inputs.
 _FIXED_FILES = 3
@@ -45,7 +45,7 @@ def estimate(layout: Layout) -> Estimate:
     warm: list[float] = []
     sizes = []
     deadline = time.monotonic() + SAMPLE_SECONDS
-    for number in np.random.default_rng(0).choice(blocks, min(blocks, SAMPLE_BLOCKS), False):
+    for number in _spread_over(blocks):
         region = tile_region(np.unravel_index(number, counts), plan.shape, block)
         chain, seconds = _solve_chain(builder, region, deadline)
         cold += seconds[:1]
@@ -70,6 +70,13 @@ def estimate(layout: Layout) -> Estimate:
         scenario_seconds=cold_share * fmean(cold) + (1 - cold_share) * fmean(warm or cold),
         sampled=len(cold) + len(warm),
     )
+
+
+def _spread_over(blocks: int) -> list[int]:
+    """A block from each stretch of the grid, shuffled, as one end is often far the slower."""
+    random = np.random.default_rng(0)
+    edges = np.linspace(0, blocks, min(blocks, SAMPLE_BLOCKS) + 1).astype(int)
+    return random.permutation(random.integers(edges[:-1], edges[1:])).tolist()
 
 
 def _solve_chain(
