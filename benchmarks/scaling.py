@@ -1,7 +1,7 @@
 """How a sweep scales with workers and scenarios: `python -m benchmarks.scaling`.
 
 Each sweep is the real command in a process of its own, so its time includes starting Python and
-Dask. The run takes about ten minutes and 1 GB of temporary disk; `--quick` has smaller grids and
+Dask. The run takes about eight minutes and 1 GB of temporary disk; `--quick` has smaller grids and
 light demand throughout, to see that it works.
 """
 
@@ -96,7 +96,12 @@ def speed_rows(folder: Path, scenarios: int, demand_scale: float) -> Iterator[Ro
     one, two = (timed_sweep(folder, scenarios, workers, demand_scale) for workers in (1, 2))
     yield overhead(f"{scenarios:,} `builtin:us` scenarios", 1, one)
     yield overhead(f"{scenarios:,} `builtin:us` scenarios", 2, two)
-    yield f"two workers against one, on {scenarios:,}", f"{one.wall / two.wall:.2f} times", "1.7"
+    yield "two workers against one", f"{one.wall / two.wall:.2f} times", "1.7"
+    yield (
+        "the same solves, two at a time against one",
+        f"{two.solving / one.solving:.2f} times as long",
+        "",
+    )
 
 
 def size_rows(folder: Path, few: int, many: int) -> Iterator[Row]:
@@ -152,7 +157,6 @@ def main() -> None:
         folder = Path(name)
         for row in itertools.chain(
             speed_rows(folder, 400, LIGHT_DEMAND if quick else 1.0),
-            () if quick else speed_rows(folder, 1200, 1.0),
             size_rows(folder, *((200, 1000) if quick else (1000, 10_000))),
             tiny_rows(folder, 10_000 if quick else 100_000),
         ):

@@ -19,6 +19,8 @@ from sweep.running.tasks import Job, objection, this_version
 # Left to itself, Dask opens its HTTP ports on every interface, dashboard or not.
 LOOPBACK = "127.0.0.1"
 _ANY_PORT = f"{LOOPBACK}:0"
+# Dask has glibc return freed memory at once, and each iteration would then fault its arrays back.
+_KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TOP_PAD_": str(2**26)}
 
 
 class _PromptWorker(Worker):
@@ -49,7 +51,7 @@ def local_processes(workers: int) -> Iterator[Client]:
         ]
         nannies = subprocess.Popen(
             command,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+            env=_KEEP_FREED_MEMORY | os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             start_new_session=True,  # Ctrl-C is for the run, which then ends them in order

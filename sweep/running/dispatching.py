@@ -43,7 +43,10 @@ class Dispatcher:
     def finish_store(self) -> None:
         unsolved = ~is_solved(self.store.read("status"))
         self.observer.begin(unsolved.size, unsolved.size - int(unsolved.sum()))
-        tasks = (Task(at, int(unsolved[region].sum())) for at, region in self.store.blocks())
+        # Axes mostly rise, and congestion with them. Starting from the far end leaves quick blocks
+        # for last, so that no worker waits long for another.
+        blocks = reversed(list(self.store.blocks()))
+        tasks = (Task(at, int(unsolved[region].sum())) for at, region in blocks)
         for task in self._attempt(task for task in tasks if task.scenarios):
             self._isolate(task)
 
