@@ -1,7 +1,7 @@
 """How a sweep scales with workers and scenarios: `python -m benchmarks.scaling`.
 
 Each sweep is the real command in a process of its own, so its time includes starting Python and
-Dask. The run takes about eight minutes and 1 GB of temporary disk; `--quick` has smaller grids and
+Dask. The run takes about ten minutes and 1 GB of temporary disk; `--quick` has smaller grids and
 light demand throughout, to see that it works.
 """
 
@@ -59,7 +59,7 @@ def national(scenarios: int, demand_scale: float) -> dict[str, Any]:
 
 
 def timed_sweep(folder: Path, scenarios: int, workers: int, demand_scale: float) -> Timing:
-    config = folder / f"{scenarios}_on_{workers}.yaml"
+    config = folder / f"{scenarios}_on_{workers}_at_{100 * demand_scale:.0f}.yaml"
     config.write_text(json.dumps(national(scenarios, demand_scale)))
     store = config.with_suffix(".zarr")
     command = [sys.executable, ROOT / "cli.py", "sweep", config, "--out", store]
@@ -157,6 +157,7 @@ def main() -> None:
         folder = Path(name)
         for row in itertools.chain(
             speed_rows(folder, 400, LIGHT_DEMAND if quick else 1.0),
+            () if quick else speed_rows(folder, 1000, 1.0),
             size_rows(folder, *((200, 1000) if quick else (1000, 10_000))),
             tiny_rows(folder, 10_000 if quick else 100_000),
         ):
