@@ -46,7 +46,8 @@ def estimate(layout: Layout) -> Estimate:
     sizes = []
     deadline = time.monotonic() + SAMPLE_SECONDS
     for number in _spread_over(blocks):
-        region = tile_region(np.unravel_index(number, counts), plan.shape, block)
+        position = tuple(map(int, np.unravel_index(number, counts)))
+        region = tile_region(position, plan.shape, block)
         chain, seconds = _solve_chain(builder, region, deadline)
         cold += seconds[:1]
         warm += seconds[1:]
