@@ -25,8 +25,8 @@ from tests.running.studies import (
 
 SABOTEUR = "tests.running.saboteur"
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
-# Three blocks, and the stall is in the middle of the last.
-GRID = {"beta": [2, 3, 4, 5, 6, 8, 9, STALLING_BETA, 10]}
+# Three blocks, solved from the far end, and the stall is in the middle of the last to start.
+GRID = {"beta": [2, STALLING_BETA, 3, 4, 5, 6, 8, 9, 10]}
 
 
 @pytest.fixture
@@ -141,7 +141,7 @@ def test_a_cluster_whose_workers_die_and_join_gives_the_same_bytes(config, tmp_p
 
             gate.touch()
             running = pool.submit(sweep.run, study(GRID), tmp_path / "other", scheduler=file)
-            wait_for(lambda: (tmp_path / "other" / "status" / "c.0").exists())
+            wait_for(lambda: (tmp_path / "other" / "status" / "c.2").exists())
         finally:
             scheduler.kill()
         with pytest.raises(sweep.InputError, match="connection to the scheduler was lost"):
