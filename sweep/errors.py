@@ -1,7 +1,7 @@
 """What is wrong with an input: where, why, and how to mend it."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -61,3 +61,8 @@ def listing(names: Iterable[object], most: int = 5) -> str:
 
 def counted(count: int, noun: str = "scenario") -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def name_of(labels: Mapping[str, object]) -> str:
+    """`beta=4, year=2040`."""
+    return ", ".join(f"{axis}={label}" for axis, label in labels.items())

@@ -17,13 +17,12 @@ from sweep.analysis.selection import (
     Source,
     axes_of,
     count_statuses,
-    name_of,
     narrow,
     require,
     select,
     warn,
 )
-from sweep.errors import Finding, InputError
+from sweep.errors import Finding, InputError, name_of
 from sweep.recheck import Rechecker
 from sweep.store import open_store
 from sweep.store.layout import stored_plan

@@ -18,6 +18,7 @@ from sweep.errors import (
     ResultWarning,
     counted,
     listing,
+    name_of,
     raise_on_errors,
     suggest,
 )
@@ -130,10 +131,6 @@ def unfinished(status: xr.DataArray) -> str:
             example = f" ({'first: ' * (len(found) > 1)}{name})" if name else ""
             parts.append(f"{len(found):,} {word}{example}")
     return f"Of {counted(status.size)}: {'; '.join(parts)}." if parts else ""
-
-
-def name_of(labels: Labels) -> str:
-    return ", ".join(f"{axis}={label}" for axis, label in labels.items())
 
 
 def warn(message: str) -> None:

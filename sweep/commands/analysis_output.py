@@ -8,7 +8,7 @@ import typer
 
 from sweep.commands.console import parse_settings
 from sweep.commands.formatting import number, print_notes, print_table, say
-from sweep.errors import counted
+from sweep.errors import counted, name_of
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -40,7 +40,7 @@ def parse_values(worths: list[str] | None, penalties: list[str] | None) -> dict[
 def print_comparison(tables: Mapping[str, "DataFrame"], result: "Dataset", top: int) -> None:
     before, after = result.attrs["before"], result.attrs["after"]
     differing = {axis: label for axis, label in after.items() if label != before[axis]}
-    say(f"From {_name(before)}\nto   {_name(differing)}")
+    say(f"From {name_of(before)}\nto   {name_of(differing)}")
     classes = tables["classes"].set_index("demand_class")
     rows = [
         [f"{name} {part}", *_sides(row, part)]
@@ -152,7 +152,7 @@ def print_screening(table: "DataFrame", top: int) -> None:
     from sweep.analysis.screening import is_significant
 
     attrs, matters = table.attrs, table[is_significant(table)]
-    say(f"{_name(attrs['scenario']) or 'One scenario'}, at a gap of {attrs['gap']:.1e}")
+    say(f"{name_of(attrs['scenario']) or 'One scenario'}, at a gap of {attrs['gap']:.1e}")
     say(f"{attrs['unit']} saved a day by one more unit of capacity, and by 1% more")
 
     def show(title: str, part: "DataFrame", otherwise: str = "") -> None:
@@ -203,10 +203,6 @@ def _table(headers: list[str], rows: list[list[str]], otherwise: str = "") -> No
 
 def _columns(columns: Mapping[str, Iterable[str]]) -> None:
     _table(list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
-
-
-def _name(labels: Mapping[str, object]) -> str:
-    return ", ".join(f"{axis}={label}" for axis, label in labels.items())
 
 
 def _link(row: Any) -> str:

@@ -17,7 +17,7 @@ from sweep.commands.console import (
 from sweep.commands.formatting import duration, number, print_table
 from sweep.commands.progress import progress_bar
 from sweep.commands.summary import print_closing, print_counts, print_ranges
-from sweep.errors import Finding, counted
+from sweep.errors import Finding, counted, name_of
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -156,7 +156,7 @@ def solve(
 
 
 def _print_scenario(result: "Dataset", converged: bool) -> None:
-    labels = ", ".join(f"{axis}={result[axis].item()}" for axis in result.attrs["axes"])
+    labels = name_of({axis: result[axis].item() for axis in result.attrs["axes"]})
     stdout.print(f"{result.attrs['study_name']}: {labels or '1 scenario'}", soft_wrap=True)
     stdout.print(
         f"{'Converged' if converged else 'Stopped'} at a gap of {float(result['gap']):.1e} after "

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sweep.errors import listing
+from sweep.errors import listing, name_of
 from sweep.store.arrays import Index
 from sweep.store.store import Store
 from sweep.store.variables import CONVERGED, FAILED, NOT_CONVERGED, STATUSES
@@ -51,7 +51,7 @@ class Survey:
 
     def name(self, index: Index) -> str:
         chosen = zip(self._labels.items(), index, strict=True)
-        return ", ".join(f"{axis}={labels[at]}" for (axis, labels), at in chosen) or "the scenario"
+        return name_of({axis: labels[at] for (axis, labels), at in chosen}) or "the scenario"
 
     @cached_property
     def _labels(self) -> dict[str, NDArray[Any]]:
