@@ -16,10 +16,6 @@ OTHER_MODE, TOTAL_ROW = "other mode", "total row"
 OFFSHORE, NOT_IN_NETWORK = "Alaska or Hawaii", "zone not in network"
 INTRAZONAL, NO_DISTANCE = "intrazonal", "no distance"
 TOO_SHORT, COMMODITY = "too short", "commodity"
-# A ton is left out for the first of these that holds.
-REASONS = (
-    TOTAL_ROW, OTHER_MODE, OFFSHORE, NOT_IN_NETWORK, INTRAZONAL, NO_DISTANCE, TOO_SHORT, COMMODITY,
-)  # fmt: skip
 
 TONS_PER_UNIT = 1000  # FAF counts in thousands of short tons
 _IS_OFFSHORE = np.array([place.is_offshore for place in PLACES])
