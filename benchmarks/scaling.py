@@ -20,10 +20,10 @@ from typing import Any, NamedTuple
 import xarray as xr
 from distributed import Scheduler, SchedulerPlugin
 
-import engine
-import sweep
-from sweep.running.clusters import local_processes
-from sweep.running.dispatching import TASKS_PER_THREAD
+import freightsweep
+from freightsweep import engine
+from freightsweep.running.clusters import local_processes
+from freightsweep.running.dispatcher import TASKS_PER_THREAD
 
 ROOT = Path(__file__).parents[1]
 # Light traffic solves fastest, which fits 10,000 scenarios into the run and is the hardest case for
@@ -135,13 +135,16 @@ def tiny_rows(folder: Path, scenarios: int) -> Iterator[Row]:
         "beta": [2 + step / 100 for step in range(scenarios // 1000)],
         "demand_scale": [1 + step / 1000 for step in range(1000)],
     }
-    config = {"network": str(ROOT / "sweep" / "builtin" / "starter" / "network"), "grid": grid}
+    config = {
+        "network": str(ROOT / "freightsweep" / "builtin" / "starter" / "network"),
+        "grid": grid,
+    }
     counter = TaskCounter()
     began = time.perf_counter()
     with local_processes(2) as client:
         cluster: Any = client.cluster
         cluster.scheduler.add_plugin(counter)
-        sweep.run(config, folder / "tiny.zarr", client=client)
+        freightsweep.run(config, folder / "tiny.zarr", client=client)
     yield (
         f"{scenarios:,} scenarios of the starter network on 2 worker processes",
         f"{time.perf_counter() - began:.0f} s, with at most {counter.most} tasks on the scheduler",

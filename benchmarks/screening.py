@@ -15,14 +15,14 @@ from typing import Any
 
 import numpy as np
 
-import engine
-import sweep
-from engine.problem import Floats, Problem, Settings
-from engine.solution import Solution
-from sweep.analysis import cost
-from sweep.analysis.screening import solve_and_value
-from sweep.analysis.segments import first_links
-from sweep.scenarios import ProblemBuilder, load_plan
+import freightsweep
+from freightsweep import engine
+from freightsweep.analysis import cost
+from freightsweep.analysis.screening import solve_and_value
+from freightsweep.analysis.segments import first_links
+from freightsweep.engine.problem import Floats, Problem, Settings
+from freightsweep.engine.solution import Solution
+from freightsweep.scenarios import ProblemBuilder, load_plan
 
 TIGHT = Settings(gap=1e-12)
 STEP = 1e-4
@@ -77,9 +77,9 @@ def measure_screen(problem: Problem) -> str:
 
 
 def measure_bound(study: dict[str, Any]) -> Iterator[str]:
-    exact = cost(sweep.solve(study | {"solver": {"gap": TIGHT.gap}}))["cost"]
+    exact = cost(freightsweep.solve(study | {"solver": {"gap": TIGHT.gap}}))["cost"]
     for gap in (1e-3, 1e-6, 1e-8):
-        solved = sweep.solve(study | {"solver": {"gap": gap}})
+        solved = freightsweep.solve(study | {"solver": {"gap": gap}})
         priced = cost(solved)
         error, bound = abs(priced["cost"] - exact) / exact, priced["uncertainty"] / exact
         yield f"gap {float(solved['gap']):.1e}: error {float(error):.1e}, bound {float(bound):.1e}"
@@ -88,7 +88,9 @@ def measure_bound(study: dict[str, Any]) -> Iterator[str]:
 def main() -> None:
     engine.load_kernels()
     for name, study in studies():
-        print(f"{name}: {measure_screen(ProblemBuilder(load_plan(study)).problem(()))}", flush=True)
+        plan = load_plan(study)
+        problem = ProblemBuilder(plan).problem(plan.scenario(()))
+        print(f"{name}: {measure_screen(problem)}", flush=True)
         for line in measure_bound(study):
             print(f"    {line}", flush=True)
 

@@ -16,15 +16,15 @@ from typing import Any
 
 import numpy as np
 
-import engine
 from benchmarks.solver.large import write_network
 from benchmarks.solver.plot import draw_convergence
 from benchmarks.solver.rival import RivalRun, run_aequilibrae
 from benchmarks.solver.timing import measure, timed
-from engine import Settings
-from sweep.recheck import Rechecker
-from sweep.scenarios import Plan, ProblemBuilder, load_plan
-from sweep.store.blocks import snake
+from freightsweep import engine
+from freightsweep.engine import Settings
+from freightsweep.recheck import Rechecker
+from freightsweep.scenarios import Plan, ProblemBuilder, load_plan
+from freightsweep.store.blocks import snake
 
 ROOT = Path(__file__).parents[2]
 TIGHT = Settings(gap=1e-10)
@@ -79,13 +79,18 @@ def warm_starts() -> Iterator[Row]:
         # From the middle of the walk, so that a large grid is not judged by its lightest corner.
         walk = snake(plan.shape)
         first, *others = walk[(len(walk) - most) // 2 :][:most]
-        solution, cold, warm, gap = engine.solve(builder.problem(first)), 0.0, 0.0, 0.0
+        solution, cold, warm, gap = (
+            engine.solve(builder.problem(plan.scenario(first))),
+            0.0,
+            0.0,
+            0.0,
+        )
         for index in others:
-            problem = builder.problem(index)
+            problem = builder.problem(plan.scenario(index))
             cold += timed(lambda: engine.solve(problem))[1]  # noqa: B023
             solution, seconds = timed(lambda: engine.solve(problem, start=solution))  # noqa: B023
             warm += seconds
-            gap = max(gap, rechecker.recheck(index, solution.class_flow).gap)
+            gap = max(gap, rechecker.recheck(plan.scenario(index), solution.class_flow).gap)
         yield (
             f"Warm against cold starts, {len(others)} steps through `{study}.yaml`",
             f"{cold / warm:.1f} times faster",

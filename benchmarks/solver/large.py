@@ -14,10 +14,11 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree
 
-import engine
 from benchmarks.solver.timing import measure
-from engine.problem import RAIL, ROAD, Floats
-from sweep.scenarios import ProblemBuilder, load_plan
+from freightsweep import engine
+from freightsweep.engine.problem import Floats
+from freightsweep.scenarios import ProblemBuilder, load_plan
+from freightsweep.vocabulary import RAIL, ROAD
 
 MILES = (2600, 1300)
 ZONES, TERMINALS = 408, 220
@@ -50,7 +51,8 @@ def write_network(folder: Path) -> None:
 
     # As in a real network, the busiest links are the ones with more tracks and lanes.
     for _ in range(2):
-        problem = ProblemBuilder(load_plan({"network": folder})).problem(())
+        plan = load_plan({"network": folder})
+        problem = ProblemBuilder(plan).problem(plan.scenario(()))
         load = engine.solve(problem, engine.Settings(max_iterations=2)).load.reshape(-1, 2).max(1)
         for mode, grades in CAPACITIES.items():
             rows = (table["mode"] == mode) & table["capacity"].notna()
@@ -115,7 +117,7 @@ def _peak_mib() -> float:
 
 def figures(study: dict[str, object]) -> dict[str, object]:
     plan = load_plan(study)
-    problem = ProblemBuilder(plan).problem(())
+    problem = ProblemBuilder(plan).problem(plan.scenario(()))
     engine.solve(problem)
     peak = _peak_mib()  # before the recheck adds to it
     measured = measure(plan, engine.Settings(), repeats=2)

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-import engine
 from benchmarks.solver.rival import RivalRun
-from sweep.scenarios import Plan, ProblemBuilder
+from freightsweep import engine
+from freightsweep.scenarios import Plan, ProblemBuilder
 
 RUNS = {
     "gradient projection": (engine.Settings(gap=1e-12), "#0072b2", "o"),
@@ -19,7 +19,7 @@ def draw_convergence(plans: dict[str, Plan], rivals: dict[str, RivalRun], file: 
     figure = Figure(figsize=(9, 3.6), layout="constrained")
     panels = figure.subplots(1, len(plans), sharex=True, sharey=True)
     for axes, (name, plan) in zip(panels, plans.items(), strict=True):
-        problem = ProblemBuilder(plan).problem(())
+        problem = ProblemBuilder(plan).problem(plan.scenario(()))
         for label, (settings, colour, marker) in RUNS.items():
             history = engine.solve(problem, settings).history
             gaps = history.class_gap.max(axis=1)

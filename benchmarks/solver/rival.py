@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.solver.timing import timed
-from engine import Problem
-from sweep.recheck import Rechecker
-from sweep.scenarios import Plan, ProblemBuilder
+from freightsweep.engine import Problem
+from freightsweep.recheck import Rechecker
+from freightsweep.scenarios import Plan, ProblemBuilder
 
 TINY_TIME = 1e-9  # it refuses a time of zero
 
@@ -23,13 +23,13 @@ class RivalRun(NamedTuple):
 
 def run_aequilibrae(plan: Plan, gap: float) -> RivalRun:
     """Only the assignment is timed, not the making of its graph and matrix."""
-    problem = ProblemBuilder(plan).problem(())
+    problem = ProblemBuilder(plan).problem(plan.scenario(()))
     with warnings.catch_warnings(action="ignore"):
         assignment = _assignment(problem, gap)
         _, seconds = timed(assignment.execute)
         flows = assignment.results()["PCE_AB"]
     flow = flows.reindex(np.arange(len(problem.alpha)) + 1).fillna(0).to_numpy()
-    rechecked = Rechecker(plan).recheck((), np.outer([1, 0, 0], flow))
+    rechecked = Rechecker(plan).recheck(plan.scenario(()), np.outer([1, 0, 0], flow))
     if faults := rechecked.faults():
         raise RuntimeError(f"AequilibraE's flows are not feasible: {faults}")
     return RivalRun(seconds, assignment.report()["rgap"].tolist(), rechecked.gap)

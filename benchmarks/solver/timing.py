@@ -8,9 +8,9 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-import engine
-from sweep.recheck import Rechecker
-from sweep.scenarios import Plan, ProblemBuilder, make_plan
+from freightsweep import engine
+from freightsweep.recheck import Rechecker
+from freightsweep.scenarios import Plan, ProblemBuilder, make_plan
 
 Result = TypeVar("Result")
 
@@ -33,7 +33,9 @@ def measure(plan: Plan, settings: engine.Settings, repeats: int = 5) -> Measured
     """A study of one scenario, from its tables as read; the best of runs that alternate."""
 
     def set_up_and_solve() -> tuple[engine.Problem, engine.Solution]:
-        problem = ProblemBuilder(make_plan(plan.study, plan.table_network, plan.demand)).problem(())
+        problem = ProblemBuilder(make_plan(plan.study, plan.table_network, plan.demand)).problem(
+            plan.scenario(())
+        )
         return problem, engine.solve(problem, settings)
 
     engine.load_kernels()
@@ -42,7 +44,7 @@ def measure(plan: Plan, settings: engine.Settings, repeats: int = 5) -> Measured
         (problem, solution), seconds = timed(set_up_and_solve)
         solves.append(seconds)
         passes.append(dijkstra_pass(problem, solution))
-    gap = Rechecker(plan).recheck((), solution.class_flow).gap
+    gap = Rechecker(plan).recheck(plan.scenario(()), solution.class_flow).gap
     return Measured(solution, min(solves), min(solves) / min(passes), gap)
 
 

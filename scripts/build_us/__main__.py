@@ -8,7 +8,7 @@ from scripts.build_us.network import network_tables
 from scripts.build_us.outlines import states_geojson
 from scripts.build_us.zones import zone_table
 
-SHIPPED = Path(__file__).parents[2] / "sweep" / "builtin" / "us"
+SHIPPED = Path(__file__).parents[2] / "freightsweep" / "builtin" / "us"
 
 
 def build(folder: Path) -> None:

@@ -6,15 +6,15 @@ import warnings
 from pathlib import Path
 from string import Template
 
-import sweep
-from scripts.validate import figure, reference, runs, tables
-from scripts.validate.evidence import USUAL_BETA, Evidence, gather
+import freightsweep
+from scripts.validate import figure, page_tables, reference, runs
+from scripts.validate.comparisons import USUAL_BETA, Comparisons, gather
 
 HERE = Path(__file__).parent
 VARIABLE = "FREIGHTSWEEP_REFERENCE_DATA"
 
 
-def markdown(rows: tables.Rows) -> str:
+def markdown(rows: page_tables.Rows) -> str:
     first, *rest = rows
     header, *body = (
         f"| {' | '.join(cells)} |" for cells in (first, *(row.values() for row in (first, *rest)))
@@ -22,12 +22,12 @@ def markdown(rows: tables.Rows) -> str:
     return "\n".join([header, "|---" * len(first) + "|", *body])
 
 
-def page(evidence: Evidence) -> str:
+def page(compared: Comparisons) -> str:
     return Template((HERE / "page.md").read_text(encoding="utf-8")).substitute(
-        {table.__name__: markdown(table(evidence)) for table in tables.TABLES},
+        {table.__name__: markdown(table(compared)) for table in page_tables.TABLES},
         share=runs.ROAD_CAPACITY_SHARE,
         beta=USUAL_BETA,
-        far=tables.FAR_MILES,
+        far=page_tables.FAR_MILES,
     )
 
 
@@ -40,11 +40,11 @@ def main() -> None:
         parser.error(f"set {VARIABLE} to a folder that holds {', '.join(missing)}")
 
     # An unconverged solve or a stranded ton must stop the page, not slip into it.
-    warnings.simplefilter("error", sweep.ResultWarning)
-    evidence = gather(data)
+    warnings.simplefilter("error", freightsweep.ResultWarning)
+    compared = gather(data)
     (docs / "images").mkdir(parents=True, exist_ok=True)
-    figure.draw(evidence, docs / "images" / "validation.png")
-    (docs / "validation.md").write_text(page(evidence), encoding="utf-8", newline="\n")
+    figure.draw(compared, docs / "images" / "validation.png")
+    (docs / "validation.md").write_text(page(compared), encoding="utf-8", newline="\n")
     print(f"Wrote {docs / 'validation.md'}")
 
 

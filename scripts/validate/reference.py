@@ -19,7 +19,7 @@ MODES = {1: "truck", 2: "rail"}
 @cache
 def zones() -> pd.DataFrame:
     """The zones of `builtin:us` by FAF code, with `name`, `state` and `weight`."""
-    with (files("sweep") / "builtin" / "us" / "nodes.csv").open("rb") as file:
+    with (files("freightsweep") / "builtin" / "us" / "nodes.csv").open("rb") as file:
         nodes = pd.read_csv(file, dtype={"node_id": str}, index_col="node_id")
     return nodes[nodes.kind == "centroid"]
 

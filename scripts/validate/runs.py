@@ -7,13 +7,14 @@ from typing import Any
 import pandas as pd
 from xarray import Dataset
 
-import sweep
+import freightsweep
+from freightsweep import vocabulary
 from scripts.validate.reference import PAIR, TRUCK_FACTORS, zones
 
 NETWORK = "builtin:us"
 ROAD_CAPACITY_SHARE = 0.3  # as in the shipped studies
 DAYS = 365
-CLASSES = ["truck", "rail", "intermodal"]
+CLASSES = list(vocabulary.CLASSES)
 
 # The lines added because of this comparison, each with a pair of zones that it serves.
 MENDS = {
@@ -32,7 +33,7 @@ UNMEND = {"close": {"line": list(MENDS)}}
 
 def convert(folder: Path, flows: Path, full_truck_tables: bool = True) -> pd.DataFrame:
     tables = folder / TRUCK_FACTORS if full_truck_tables else None
-    return sweep.convert_faf(folder / flows, NETWORK, truck_factors=tables).demand
+    return freightsweep.convert_faf(folder / flows, NETWORK, truck_factors=tables).demand
 
 
 def solve(demand: pd.DataFrame | None, *edits: dict[str, Any], **model: float) -> Dataset:
@@ -47,7 +48,7 @@ def solve(demand: pd.DataFrame | None, *edits: dict[str, Any], **model: float) -
         if demand is not None:
             study["demand"] = file = str(Path(scratch) / "demand.csv")
             demand.to_csv(file, index=False)
-        return sweep.solve(study)
+        return freightsweep.solve(study)
 
 
 def crosses_states(demand: pd.DataFrame) -> pd.Series:

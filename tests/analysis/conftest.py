@@ -1,6 +1,6 @@
 import pytest
 
-import sweep
+import freightsweep
 from tests.analysis.builders import corridor
 
 FORMULA = "=wide[bold]"
@@ -18,6 +18,6 @@ def store(tmp_path_factory):
     }
     study = corridor(folder / "network", grid={"demand_scale": [1, 2], "projects": projects})
     (folder / "network" / "NOTES.txt").write_text("The corridor is synthetic.")
-    with pytest.warns(sweep.ResultWarning, match="unserved"):
-        sweep.run(study, folder / "corridor.zarr", workers=1)
+    with pytest.warns(freightsweep.ResultWarning, match="unserved"):
+        freightsweep.run(study, folder / "corridor.zarr", workers=1)
     return str(folder / "corridor.zarr")

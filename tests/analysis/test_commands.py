@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
-from sweep.commands import app
+from freightsweep.commands import app
 from tests.analysis.builders import corridor, road_and_rail
 from tests.analysis.conftest import FORMULA
 

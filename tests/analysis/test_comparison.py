@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 import xarray as xr
 
-import sweep
-from sweep import InputError, ResultWarning
-from sweep.analysis import compare
+import freightsweep
+from freightsweep import InputError, ResultWarning
+from freightsweep.analysis import compare
 from tests.analysis.builders import dataset, road_and_rail
 from tests.analysis.conftest import FORMULA
 
@@ -33,7 +33,7 @@ def test_pairs_from_stored_flows_equal_those_from_od_cost(tmp_path):
     study = road_and_rail(
         tmp_path, 0, save_od=True, grid={"beta": [2, 4, 7], "demand_scale": [1, 2]}
     )
-    sweep.run(study, tmp_path / "s", workers=1)
+    freightsweep.run(study, tmp_path / "s", workers=1)
     data = xr.open_zarr(tmp_path / "s").sel(beta=[7, 4], demand_scale=2)
     ways = compare(data), compare(data.drop_vars("od_cost"))
     saved, found = (way.set_index(pair=list(way["pair_class"].coords))["od_cost"] for way in ways)
@@ -60,5 +60,5 @@ def test_only_the_two_scenarios_need_to_be_solved():
         compare(data, after={"a": 3})
     with pytest.raises(InputError, match="a=4: This scenario is pending"):
         compare(data, after={"a": 4})
-    with pytest.raises(InputError, match="--to a=2"):
+    with pytest.raises(InputError, match=r"after=\{'a': 2}"):
         compare(data)

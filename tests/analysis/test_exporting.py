@@ -6,17 +6,17 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-import sweep
-from sweep import InputError, ResultWarning
-from sweep.analysis import export, exporting
-from sweep.analysis.writing import write_table
+import freightsweep
+from freightsweep import InputError, ResultWarning
+from freightsweep.analysis import export, tidy_tables
+from freightsweep.tabular.writers import write_table
 from tests.analysis.builders import corridor, dataset
 from tests.analysis.conftest import FORMULA
 
 
 @pytest.mark.parametrize("rows_at_once", [1, 9, 1000])
 def test_parquet_holds_every_scenario_and_link_in_order(store, tmp_path, monkeypatch, rows_at_once):
-    monkeypatch.setattr(exporting, "ROWS_AT_ONCE", rows_at_once)
+    monkeypatch.setattr(tidy_tables, "ROWS_AT_ONCE", rows_at_once)
     assert export(store, tmp_path / "links.parquet").attrs["rows"] == 2 * 4 * 4
     table = pd.read_parquet(tmp_path / "links.parquet")
     expected = xr.open_zarr(store)["load"].to_series().reset_index()
@@ -33,7 +33,7 @@ def test_the_other_tables_hold_the_closed_form(store):
 
 
 def test_a_single_solve_exports_with_its_axes_and_pair_costs(tmp_path):
-    solved = sweep.solve(corridor(tmp_path, save_od=True, grid={"beta": [2, 7]}), beta=7)
+    solved = freightsweep.solve(corridor(tmp_path, save_od=True, grid={"beta": [2, 7]}), beta=7)
     pairs = export(solved, table="pairs")
     assert pairs["od_cost"].tolist() == pytest.approx([30, 2, 2])
     assert set(pairs["beta"]) == {7}

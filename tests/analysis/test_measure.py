@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 import xarray as xr
 
-import sweep
-from sweep import InputError, ResultWarning
-from sweep.analysis import cost, rank
+import freightsweep
+from freightsweep import InputError, ResultWarning
+from freightsweep.analysis import cost, rank
 from tests.analysis.builders import corridor, dataset, road_and_rail
 
 
@@ -65,7 +65,9 @@ def test_stranding_is_no_gain_at_any_congestion_or_unit(scale, values):
 
 
 def test_the_default_penalty_does_not_depend_on_the_narrowing(tmp_path):
-    sweep.run(corridor(tmp_path, grid={"demand_scale": [1, 1000]}), tmp_path / "s", workers=1)
+    freightsweep.run(
+        corridor(tmp_path, grid={"demand_scale": [1, 1000]}), tmp_path / "s", workers=1
+    )
     whole = xr.open_zarr(tmp_path / "s")
     ways = cost(whole), cost(whole, at={"demand_scale": 1}), cost(whole.sel(demand_scale=1))
     # The longest trip takes 15,015 hours.
@@ -81,10 +83,10 @@ def test_an_unfinished_scenario_has_no_cost():
 @pytest.mark.parametrize("seed", range(3))
 def test_the_uncertainty_covers_the_error_against_a_tight_solve(tmp_path, seed):
     study = road_and_rail(tmp_path, seed, values={"truck": 80, "rail": 2000, "intermodal": 300})
-    exact = cost(sweep.solve(study))
+    exact = cost(freightsweep.solve(study))
     assert exact["uncertainty"] < 1e-5 * exact["cost"]
     for algorithm in ("gradient-projection", "frank-wolfe"):
-        loose = cost(sweep.solve(study | {"solver": {"gap": 1e-2, "algorithm": algorithm}}))
+        loose = cost(freightsweep.solve(study | {"solver": {"gap": 1e-2, "algorithm": algorithm}}))
         assert 0 < abs(loose["cost"] - exact["cost"]) <= loose["uncertainty"]
 
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from sweep import InputError, ResultWarning
-from sweep.analysis import rank
+from freightsweep import InputError, ResultWarning
+from freightsweep.analysis import rank
 from tests.analysis.builders import dataset
 from tests.analysis.conftest import FORMULA
 

@@ -4,11 +4,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-import engine
-import sweep
-from sweep import InputError, ResultWarning
-from sweep.analysis import rank, screen
-from sweep.scenarios import ProblemBuilder, load_plan
+import freightsweep
+from freightsweep import InputError, ResultWarning, engine
+from freightsweep.analysis import rank, screen
+from freightsweep.scenarios import ProblemBuilder, load_plan
 from tests.analysis.builders import corridor, network, road_and_rail
 
 UNEQUAL = {"truck": 80, "rail": 2500, "intermodal": 15}
@@ -17,7 +16,10 @@ UNEQUAL = {"truck": 80, "rail": 2500, "intermodal": 15}
 def finite_differences(study, links, step=1e-4, gap=1e-13):
     """Per unit of the table's capacity, at the `UNEQUAL` values."""
     plan, tight = load_plan(study), engine.Settings(gap=gap)
-    problem, table = ProblemBuilder(plan).problem(()), plan.network.links.set_index("link")
+    problem, table = (
+        ProblemBuilder(plan).problem(plan.scenario(())),
+        plan.network.links.set_index("link"),
+    )
     start, slopes = engine.solve(problem, tight), []
     for _, link in table.loc[links].iterrows():
         change = step * (table["segment"] == link["segment"]).to_numpy()
@@ -96,7 +98,7 @@ def test_the_ready_study_runs_from_anywhere_and_confirms_the_screening(tmp_path,
     table = screen("study.yaml", at=at, values=UNEQUAL, study="a/b/top.yaml", top=2, expand=1.001)
 
     monkeypatch.chdir(tmp_path / "a")
-    solved = sweep.run("b/top.yaml", workers=1)
+    solved = freightsweep.run("b/top.yaml", workers=1)
     assert solved["status"].shape == (1, 1, 1, 3)
     assert not (tmp_path / "a/b/old.zarr").exists()
     ranked = rank(solved, table.attrs["axis"]).set_index("option")["benefit"][table["link"][:2]]
@@ -116,7 +118,7 @@ def test_the_ready_study_keeps_options_that_later_edits_need(tmp_path):
 
 def test_an_existing_study_is_not_overwritten(tmp_path):
     (tmp_path / "mine.yaml").write_text("mine")
-    with pytest.raises(InputError, match="--overwrite"):
+    with pytest.raises(InputError, match="overwrite=True"):
         screen(corridor(tmp_path), study=tmp_path / "mine.yaml")
     assert (tmp_path / "mine.yaml").read_text() == "mine"
 

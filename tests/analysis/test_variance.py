@@ -4,8 +4,8 @@ import dask.array
 import numpy as np
 import pytest
 
-from sweep import InputError, ResultWarning
-from sweep.analysis import compare, export, rank, sensitivity
+from freightsweep import InputError, ResultWarning
+from freightsweep.analysis import compare, export, rank, sensitivity
 from tests.analysis.builders import dataset
 
 SIGNS = {name: [-1, 1] for name in "abc"}

@@ -5,7 +5,7 @@ import pytest
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-US = files("sweep") / "builtin" / "us"
+US = files("freightsweep") / "builtin" / "us"
 
 
 @pytest.fixture(scope="session")

@@ -7,11 +7,11 @@ import pytest
 import xarray as xr
 from typer.testing import CliRunner
 
-import engine
-import sweep
-from engine.problem import INTERMODAL, TRAIN
-from sweep.commands import app
-from sweep.scenarios import ProblemBuilder, load_plan
+import freightsweep
+from freightsweep import engine
+from freightsweep.commands import app
+from freightsweep.scenarios import ProblemBuilder, load_plan
+from freightsweep.vocabulary import INTERMODAL, TRAIN
 
 CONFIGS = Path(__file__).parents[2] / "configs"
 
@@ -24,7 +24,7 @@ def plans():
 def solve(plan, **labels):
     """The problem and solution of one scenario; an axis not named takes its first value."""
     index = tuple(a.labels.index(labels.get(a.name, a.labels[0])) for a in plan.axes)
-    problem = ProblemBuilder(plan).problem(index)
+    problem = ProblemBuilder(plan).problem(plan.scenario(index))
     solution = engine.solve(problem)
     assert solution.converged
     assert not solution.unserved.any()
@@ -48,7 +48,9 @@ def test_the_summary_and_the_store_say_that_demand_is_synthetic(tmp_path):
 def test_a_users_own_demand_is_not_called_synthetic(tmp_path):
     demand = tmp_path / "demand.csv"
     demand.write_text("origin,destination,truck\n061,171,10\n")
-    notes = " ".join(sweep.solve({"network": "builtin:us", "demand": str(demand)}).attrs["notes"])
+    notes = " ".join(
+        freightsweep.solve({"network": "builtin:us", "demand": str(demand)}).attrs["notes"]
+    )
     assert "assumptions" in notes
     assert "synthetic" not in notes
 

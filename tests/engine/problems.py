@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
-from engine import Pairs, Problem, Topology
+from freightsweep.engine import Pairs, Problem, Topology
 
 
 def ints(values):

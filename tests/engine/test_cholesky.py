@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.sparse import csc_array
 
-from engine.cholesky import factorise, substitute
+from freightsweep.engine.cholesky import factorise, substitute
 
 
 @pytest.mark.parametrize("size", [0, 1, 6, 37])

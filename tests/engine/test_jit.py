@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
-import engine
-from engine import jit
+from freightsweep import engine
+from freightsweep.engine import jit
 
 
 @pytest.fixture

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-import engine
-from engine import Settings
+from freightsweep import engine
+from freightsweep.engine import Settings
 from tests.engine.problems import grid_problem, ints, road_problem, true_gap
 
 TIGHT = Settings(gap=1e-12)
@@ -60,8 +60,8 @@ def test_paths_join_their_pairs_carry_their_demand_and_sum_to_the_link_flows():
 
 
 def test_pools_that_start_too_small_grow(monkeypatch):
-    monkeypatch.setattr("engine.solver.STEPS_PER_PAIR", 0)
-    monkeypatch.setattr("engine.swaps._entries_guess", lambda _: 1)
+    monkeypatch.setattr("freightsweep.engine.solver.STEPS_PER_PAIR", 0)
+    monkeypatch.setattr("freightsweep.engine.swaps._entries_guess", lambda _: 1)
     problem = grid_problem(seed=5, side=8, pairs=400)
     assert true_gap(problem, engine.solve(problem, Settings(gap=1e-10)).load) < 1.01e-10
 

@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-import engine
-from sweep.recheck import Rechecker
-from sweep.scenarios import ProblemBuilder, load_plan
+from freightsweep import engine
+from freightsweep.recheck import Rechecker
+from freightsweep.scenarios import ProblemBuilder, load_plan
 from tests.engine.problems import grid_problem, road_problem, true_gap
 
 
@@ -13,7 +13,7 @@ from tests.engine.problems import grid_problem, road_problem, true_gap
 def test_sioux_falls_at_power_15_converges_in_30_iterations(reference_data, scale):
     network = reference_data / "tntp/SiouxFalls/SiouxFalls_net.tntp"
     plan = load_plan({"network": network, "model": {"demand_scale": scale}})
-    problem = ProblemBuilder(plan).problem(())
+    problem = ProblemBuilder(plan).problem(plan.scenario(()))
     problem = replace(problem, alpha=np.ones(76), power=np.full(76, 15.0))
     solution = engine.solve(problem, engine.Settings(gap=1e-12, max_iterations=30))
     assert solution.converged
@@ -26,9 +26,11 @@ def test_the_national_network_at_beta_15_in_2040_reaches_a_tight_gap():
     plan = load_plan(
         {"network": "builtin:us", "model": model, "growth": {"base_year": 2007, "rate": rate}}
     )
-    solution = engine.solve(ProblemBuilder(plan).problem(()), engine.Settings(gap=1e-10))
+    solution = engine.solve(
+        ProblemBuilder(plan).problem(plan.scenario(())), engine.Settings(gap=1e-10)
+    )
     assert solution.converged
-    assert Rechecker(plan).recheck((), solution.class_flow).gap < 1.01e-10
+    assert Rechecker(plan).recheck(plan.scenario(()), solution.class_flow).gap < 1.01e-10
 
 
 @pytest.mark.parametrize("power", [1, 1.5, 7, 16.83, 20])

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from engine.problem import ROAD, Topology
-from engine.trees import cost_table, grow, mode_graph, plant
+from freightsweep.engine.problem import Topology
+from freightsweep.engine.trees import cost_table, grow, mode_graph, plant
+from freightsweep.vocabulary import ROAD
 from tests.engine.problems import ints
 
 

@@ -1,12 +1,12 @@
 import warnings
 
-import pandas as pd
+import pyarrow.csv
 import pytest
 from typer.testing import CliRunner
 
-import sweep
-from sweep.commands import app
-from sweep.inputs import read_demand, read_network
+import freightsweep
+from freightsweep.commands import app
+from freightsweep.inputs import read_inputs
 
 YEARS = range(2017, 2030)
 
@@ -30,7 +30,7 @@ def faf(flows, network):
 
 def test_the_file_reads_back_as_demand_with_every_year_and_its_notes(faf, network, tmp_path):
     assert faf(tmp_path / "new" / "demand.csv").exit_code == 0
-    demand = read_demand(tmp_path / "new" / "demand.csv", read_network(network))
+    _, demand = read_inputs(network, tmp_path / "new" / "demand.csv")
     assert demand.years == tuple(YEARS)
     assert demand.tons[:, 0, 0] == pytest.approx([1e6 * (year - 2016) for year in YEARS])
     assert demand.amount[0, 0, 0] == pytest.approx(1e6 / 21.6 * 1.145)
@@ -71,7 +71,7 @@ def test_a_failed_write_leaves_the_earlier_demand_alone(faf, tmp_path, monkeypat
     out = tmp_path / "out" / "demand.csv"
     faf(out)
     before = out.read_text()
-    monkeypatch.setattr(pd.DataFrame, "to_csv", full_disk)
+    monkeypatch.setattr(pyarrow.csv, "write_csv", full_disk)
     result = faf(out)
     assert result.exit_code == 2
     assert "demand.csv: No space left" in result.stderr
@@ -83,6 +83,8 @@ def test_a_study_takes_its_years_and_ton_miles_from_the_file(convert, network, t
     header = "dms_orig,dms_dest,dms_mode,sctg2,tons_2020,tons_2040"
     convert("061,069,1,03,365,1095", header=header, out=tmp_path / "demand.csv")
     study = {"network": str(network), "demand": str(tmp_path / "demand.csv")}
-    with warnings.catch_warnings(action="ignore", category=sweep.ResultWarning):  # no capacities
-        result = sweep.solve(study | {"grid": {"year": [2040]}})
+    with warnings.catch_warnings(
+        action="ignore", category=freightsweep.ResultWarning
+    ):  # no capacities
+        result = freightsweep.solve(study | {"grid": {"year": [2040]}})
     assert float(result.ton_miles.sum()) == pytest.approx(3000 * 150)

@@ -1,9 +1,9 @@
 import pytest
 
-from sweep import InputError
-from sweep.faf.codes import COMMODITIES
-from sweep.faf.factors import read_factors
-from sweep.faf.trucks import BODY_TYPES, TRUCK_TYPES
+from freightsweep import InputError
+from freightsweep.faf.codes import COMMODITIES
+from freightsweep.faf.factors import read_factors
+from freightsweep.faf.trucks import BODY_TYPES, TRUCK_TYPES
 from tests.faf.conftest import HEADER
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from sweep import InputError, ResultWarning
-from sweep.faf.codes import COMMODITIES
+from freightsweep import InputError, ResultWarning
+from freightsweep.faf.codes import COMMODITIES
 from tests.faf.conftest import HEADER, flows_of, line_network
 
 TRADE = f"fr_orig,fr_inmode,fr_dest,fr_outmode,{HEADER}"

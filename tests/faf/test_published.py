@@ -5,9 +5,9 @@ import shutil
 import pandas as pd
 import pytest
 
-from sweep.faf import convert_faf
-from sweep.faf.codes import COMMODITIES, FOREIGN_REGIONS, MODES
-from sweep.faf.places import Place, find_place
+from freightsweep.faf import convert_faf
+from freightsweep.faf.codes import COMMODITIES, FOREIGN_REGIONS, MODES
+from freightsweep.faf.places import FafPlace, find_place
 from tests.faf.conftest import HEADER, flows_of
 
 
@@ -67,11 +67,11 @@ def test_every_published_name_gives_its_code(faf):
         for code, name in sheets[sheet].to_numpy():
             assert known.code(name) == code
     for code, name in sheets["State"].to_numpy():
-        assert find_place(name) == find_place(f"{code:02d}-{name}") == Place(code, is_state=True)
+        assert find_place(name) == find_place(f"{code:02d}-{name}") == FafPlace(code, is_state=True)
 
     faf3 = pd.read_csv(faf / "zones/faf3_zone_centroids.csv").replace({"zone": {211: 212}})
     zones = sheets["FAF Zone (Domestic)"].to_numpy()
     named = [*zones[:, :2], *zones[:, [0, 2]], *faf3[["zone", "name"]].to_numpy()]
     for code, name in named:
-        whole_state = code % 10 == 0 and find_place(name) == Place(code // 10, is_state=True)
-        assert whole_state or find_place(name) == Place(441 if code == 440 else code), name
+        whole_state = code % 10 == 0 and find_place(name) == FafPlace(code // 10, is_state=True)
+        assert whole_state or find_place(name) == FafPlace(441 if code == 440 else code), name

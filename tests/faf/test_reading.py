@@ -7,8 +7,8 @@ import zipfile
 import pandas as pd
 import pytest
 
-from sweep import InputError, ResultWarning
-from sweep.faf import convert_faf, stream
+from freightsweep import InputError, ResultWarning
+from freightsweep.faf import convert_faf, stream
 from tests.faf.conftest import HEADER, flows_of
 
 CODES = """\

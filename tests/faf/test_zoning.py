@@ -1,7 +1,7 @@
 import pytest
 
-from sweep import InputError, ResultWarning
-from sweep.faf.places import FAF3_ONLY, FAF5_ONLY, FAF5_ZONES, ZONES
+from freightsweep import InputError, ResultWarning
+from freightsweep.faf.places import FAF3_ONLY, FAF5_ONLY, FAF5_ZONES, ZONES
 from tests.faf.conftest import flows_of, line_network
 
 BY_STATE = "dms_origst,dms_destst,dms_mode,sctg2,tons_2017"

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sweep import InputError
+from freightsweep import InputError
 
 NODES = """\
 node_id,kind,lon,lat,name

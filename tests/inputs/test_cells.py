@@ -2,8 +2,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sweep.inputs import match_ids, normal_header, normal_ids, parse_numbers, sniff
-from sweep.inputs.cells import AMBIGUOUS, UNKNOWN
+from freightsweep.tabular.cells import (
+    AMBIGUOUS,
+    UNKNOWN,
+    match_ids,
+    normal_header,
+    normal_ids,
+    parse_numbers,
+)
+from freightsweep.tabular.dialect import sniff
 
 
 def texts(*cells):

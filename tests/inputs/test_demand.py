@@ -5,21 +5,31 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sweep.inputs import read_demand, read_network
+from freightsweep.inputs import read_inputs, read_network
 
 from .samples import DEMAND, by_pair, refusal, save, warned
 
 
 @pytest.fixture(scope="module")
-def network(tmp_path_factory):
-    return read_network(save(tmp_path_factory.mktemp("network")))
+def folder(tmp_path_factory):
+    return save(tmp_path_factory.mktemp("network"))
+
+
+@pytest.fixture(scope="module")
+def network(folder):
+    return read_network(folder)
+
+
+@pytest.fixture(scope="module")
+def read_demand(folder):
+    return lambda path: read_inputs(folder, path)[1]
 
 
 @pytest.fixture
-def read(tmp_path, network):
+def read(tmp_path, read_demand):
     def read(text, name="demand.csv"):
         (tmp_path / name).write_text(text)
-        return read_demand(tmp_path / name, network)
+        return read_demand(tmp_path / name)
 
     return read
 
@@ -125,30 +135,28 @@ def test_a_matrix_takes_its_class_from_its_corner_or_its_file(read):
     assert read(",061,171\n171,4,0", "trains_2040.csv").amount.ravel().tolist() == [0, 4, 0]
 
 
-def test_a_matrix_saved_by_pandas_has_its_origins_in_the_index(tmp_path, network):
+def test_a_matrix_saved_by_pandas_has_its_origins_in_the_index(tmp_path, network, read_demand):
     pd.DataFrame([[0, 7], [0, 0]], ["171", "061"], ["171", "061"]).to_parquet(
         tmp_path / "m.parquet"
     )
-    assert by_pair(read_demand(tmp_path / "m.parquet", network), network) == {
-        ("171", "061"): [7, 0, 0]
-    }
+    assert by_pair(read_demand(tmp_path / "m.parquet"), network) == {("171", "061"): [7, 0, 0]}
 
 
-def test_a_missing_demand_file_is_named(tmp_path, network):
+def test_a_missing_demand_file_is_named(tmp_path, read_demand):
     save(tmp_path)
-    assert "Did you mean 'demand.csv'?" in refusal(read_demand, tmp_path / "demands.csv", network)
+    assert "Did you mean 'demand.csv'?" in refusal(read_demand, tmp_path / "demands.csv")
     (tmp_path / "demand.csv").unlink()
-    assert "no demand beside the network" in refusal(read_demand, None, network, tmp_path)
+    assert "no demand beside the network" in refusal(read_inputs, tmp_path)
 
 
 @pytest.fixture
-def read_omx(tmp_path, network):
+def read_omx(tmp_path, read_demand):
     def read(matrices, **lookups):
         with h5py.File(tmp_path / "demand.omx", "w") as file:
             for group, arrays in (("data", matrices), ("lookup", lookups)):
                 for name, values in arrays.items():
                     file[f"{group}/{name}"] = np.array(values)
-        return read_demand(tmp_path / "demand.omx", network)
+        return read_demand(tmp_path / "demand.omx")
 
     return read
 
@@ -180,6 +188,6 @@ def test_faulty_omx_is_refused(read_omx, matrices, lookups, message):
     assert message in refusal(read_omx, matrices, **lookups)
 
 
-def test_omx_without_its_extra_says_what_to_install(read_omx, monkeypatch, tmp_path, network):
+def test_omx_without_its_extra_says_what_to_install(read_omx, monkeypatch, tmp_path, read_demand):
     monkeypatch.setitem(sys.modules, "h5py", None)
-    assert "pip install h5py" in refusal(read_demand, tmp_path / "demand.omx", network)
+    assert "pip install h5py" in refusal(read_demand, tmp_path / "demand.omx")

@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from sweep.inputs import fields, read_inputs
-from sweep.inputs.cells import header_spellings, squash
-from sweep.inputs.rules import TRAINS_BY_TRACKS
+from freightsweep.inputs import fields, read_inputs
+from freightsweep.inputs.link_values import TRAINS_BY_TRACKS
+from freightsweep.tabular.cells import header_spellings, squash
 
 from .samples import by_pair, save
 

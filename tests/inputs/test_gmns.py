@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import sweep
-from sweep.inputs import add_links, read_inputs, read_network
+import freightsweep
+from freightsweep.inputs import add_links, read_inputs, read_network
 
 from .samples import by_pair, refusal, warned
 
@@ -159,7 +159,9 @@ def test_sioux_falls_reads_as_in_tntp(sioux_falls):
 
 
 def test_sioux_falls_reaches_the_equilibrium_of_tntp(sioux_falls):
-    gmns, tntp = (sweep.solve({"network": str(s), "solver": {"gap": 1e-10}}) for s in sioux_falls)
+    gmns, tntp = (
+        freightsweep.solve({"network": str(s), "solver": {"gap": 1e-10}}) for s in sioux_falls
+    )
     np.testing.assert_allclose(gmns.flow, tntp.flow, rtol=1e-6)
     assert float(gmns.objective) * 60 == pytest.approx(4_231_335.28710744, rel=1e-9)
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from sweep.inputs import read_inputs, read_network
+from freightsweep.inputs import read_inputs, read_network
 
 from .samples import by_pair, refusal, warned
 

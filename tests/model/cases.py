@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-import engine
-from sweep.recheck import Rechecker
-from sweep.scenarios import Plan, ProblemBuilder, load_plan
+from freightsweep import engine
+from freightsweep.recheck import Rechecker
+from freightsweep.scenarios import Plan, ProblemBuilder, load_plan
 
 LINK_HEADER = "link_id,from_node,to_node,mode,two_way,length,free_flow_time,capacity"
 DEMAND_HEADER = "origin,destination,truck,rail,intermodal"
@@ -62,7 +62,7 @@ class Solved(NamedTuple):
 def solve(config, **labels):
     plan = load_plan(config)
     index = plan.index_of(labels)
-    problem = ProblemBuilder(plan).problem(index)
+    problem = ProblemBuilder(plan).problem(plan.scenario(index))
     solved = Solved(plan, problem, engine.solve(problem, TIGHT))
     assert_rechecks(solved, index, Rechecker(plan), TIGHT.gap)
     return solved
@@ -71,7 +71,7 @@ def solve(config, **labels):
 def assert_rechecks(solved, index, rechecker, gap):
     _, problem, solution = solved
     assert solution.converged
-    recheck = rechecker.recheck(index, solution.class_flow)
+    recheck = rechecker.recheck(solved.plan.scenario(index), solution.class_flow)
     od_cost = np.full_like(recheck.od_cost, np.nan)
     od_cost[problem.pairs] = solution.pair_cost
     faults = recheck.faults(

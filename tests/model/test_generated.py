@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-import engine
-from sweep.recheck import Rechecker
-from sweep.scenarios import ProblemBuilder, load_plan
+from freightsweep import engine
+from freightsweep.recheck import Rechecker
+from freightsweep.scenarios import ProblemBuilder, load_plan
 from tests.model.cases import Solved, assert_rechecks
 from tests.model.generated import PARAMETERS, generated_study
 
@@ -24,7 +24,7 @@ def walk(plan, indices):
     """Each scenario from nothing and from the one before, both of them rechecked."""
     builder, rechecker, previous = ProblemBuilder(plan), Rechecker(plan), None
     for index in indices:
-        problem = builder.problem(index)
+        problem = builder.problem(plan.scenario(index))
         cold, warm = engine.solve(problem, SETTINGS), engine.solve(problem, SETTINGS, previous)
         for solution in (cold, warm):
             assert_rechecks(Solved(plan, problem, solution), index, rechecker, SETTINGS.gap)
@@ -58,7 +58,7 @@ def test_shuffled_table_rows_change_no_time_or_load(tmp_path):
     for _ in range(2):
         plan = load_plan(study)
         index = plan.index_of({"first": "withhold_between", "second": "add_rail_and_terminal"})
-        problem = ProblemBuilder(plan).problem(index)
+        problem = ProblemBuilder(plan).problem(plan.scenario(index))
         solution = engine.solve(problem, SETTINGS)
         order = np.argsort(plan.network.links["link"].to_numpy())
         rises = (problem.power > 0) & (solution.travel_time > 1.001 * problem.free_flow_time)

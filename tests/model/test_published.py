@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-import engine
-from sweep.recheck import Rechecker
-from sweep.scenarios import ProblemBuilder, load_plan
+from freightsweep import engine
+from freightsweep.recheck import Rechecker
+from freightsweep.scenarios import ProblemBuilder, load_plan
 from tests.model.cases import Solved, assert_rechecks
 
 NETWORKS = {
@@ -29,7 +29,7 @@ def published(request, reference_data):
 
 def test_the_engine_reaches_the_published_equilibrium(published):
     plan, optimum, best_flow = published
-    problem = ProblemBuilder(plan).problem(())
+    problem = ProblemBuilder(plan).problem(plan.scenario(()))
     solution = engine.solve(problem, engine.Settings(gap=1e-10))
     assert_rechecks(Solved(plan, problem, solution), (), Rechecker(plan), 1e-10)
     assert solution.objective == pytest.approx(optimum, rel=1e-9)
@@ -41,5 +41,5 @@ def test_the_engine_reaches_the_published_equilibrium(published):
 
 def test_the_recheck_accepts_the_published_flows(published):
     plan, optimum, best_flow = published
-    recheck = Rechecker(plan).recheck((), np.outer([1, 0, 0], best_flow))
+    recheck = Rechecker(plan).recheck(plan.scenario(()), np.outer([1, 0, 0], best_flow))
     assert recheck.faults(gap=1e-11, objective=optimum, unserved=[0, 0, 0]) == []

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-import sweep.recheck
-from sweep.recheck import Rechecker, pairs_without_path
-from sweep.scenarios import load_plan
+import freightsweep.recheck
+from freightsweep.recheck import Rechecker, pairs_without_path
+from freightsweep.scenarios import load_plan
 from tests.model.cases import write_tables
 from tests.model.test_by_hand import corridor, with_edits
 
@@ -20,7 +20,7 @@ def recheck(study, truck=(), intermodal=()):
     plan = load_plan(study)
     links = plan.network.links["link"]
     flows = [[dict(flow).get(link, 0) for link in links] for flow in (truck, (), intermodal)]
-    return Rechecker(plan).recheck(plan.index_of({}), flows)
+    return Rechecker(plan).recheck(plan.scenario(plan.index_of({})), flows)
 
 
 @pytest.fixture
@@ -29,7 +29,7 @@ def parallel(tmp_path):
 
 
 def test_it_imports_nothing_from_the_engine_or_the_problem_builder():
-    for file in Path(sweep.recheck.__file__).parent.glob("*.py"):
+    for file in Path(freightsweep.recheck.__file__).parent.glob("*.py"):
         nodes = ast.walk(ast.parse(file.read_text()))
         imports = [ast.unparse(n) for n in nodes if isinstance(n, ast.Import | ast.ImportFrom)]
         assert not [line for line in imports if "engine" in line or "problem" in line.lower()]

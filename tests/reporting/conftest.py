@@ -2,9 +2,9 @@ import warnings
 
 import pytest
 
-import sweep
-from sweep.store import open_store
-from sweep.study.starter import write_starter
+import freightsweep
+from freightsweep.store import open_store
+from freightsweep.study.starter import write_starter
 from tests.reporting.pages import AWKWARD, PLAN
 
 
@@ -30,8 +30,8 @@ def store(tmp_path_factory):
             },
         },
     }
-    with warnings.catch_warnings(action="ignore", category=sweep.ResultWarning):
-        sweep.run(study, folder / "starter.zarr", workers=1)
+    with warnings.catch_warnings(action="ignore", category=freightsweep.ResultWarning):
+        freightsweep.run(study, folder / "starter.zarr", workers=1)
     return str(folder / "starter.zarr")
 
 

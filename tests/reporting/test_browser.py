@@ -7,7 +7,7 @@ import shutil
 
 import pytest
 
-import sweep
+import freightsweep
 from tests.reporting.pages import AWKWARD, PLAN, Page, with_status
 
 webdriver = pytest.importorskip("selenium.webdriver")
@@ -72,7 +72,7 @@ def driver():
 
 @pytest.fixture(scope="module")
 def page(solved, tmp_path_factory):
-    with pytest.warns(sweep.ResultWarning, match="1 failed"):
+    with pytest.warns(freightsweep.ResultWarning, match="1 failed"):
         return Page(with_status(solved, {(1, 0, 1): 3}), tmp_path_factory.mktemp("browser"))
 
 

@@ -5,8 +5,8 @@ from xml.etree import ElementTree
 import pytest
 from typer.testing import CliRunner
 
-from sweep.commands import app
-from sweep.reporting import rendering
+from freightsweep.commands import app
+from freightsweep.reporting import rendering
 from tests.reporting.pages import AWKWARD, PLAN
 
 SVG_TEXT = "{http://www.w3.org/2000/svg}text"

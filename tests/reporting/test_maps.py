@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 import xarray as xr
 
-import sweep
-from sweep.reporting import atlas
+import freightsweep
+from freightsweep.reporting import map_data
 from tests.reporting.pages import PLAN, Page
 
 ENDS = ["from_lon", "from_lat", "to_lon", "to_lat"]
@@ -54,7 +54,7 @@ def test_without_coordinates_the_layout_is_schematic(one, tmp_path):
 
 
 def test_links_that_are_not_drawn_are_counted(one, tmp_path, monkeypatch):
-    monkeypatch.setattr(atlas, "MOST_LINES", 9)
+    monkeypatch.setattr(map_data, "MOST_LINES", 9)
     lost = one.assign_coords(to_lon=one["to_lon"].where(one["link_id"] != "road_north"))
     page = Page(lost, tmp_path)
     assert "leave out 8 links that only tie a zone" in page.text
@@ -66,7 +66,7 @@ def test_links_that_are_not_drawn_are_counted(one, tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", ["SiouxFalls/SiouxFalls", "Chicago-Sketch/ChicagoSketch"])
 def test_trucks_alone_get_one_map(reference_data, tmp_path, name):
     network = reference_data / "tntp" / f"{name}_net.tntp"
-    page = Page(sweep.solve({"network": str(network), "solver": {"gap": 1e-3}}), tmp_path)
+    page = Page(freightsweep.solve({"network": str(network), "solver": {"gap": 1e-3}}), tmp_path)
     assert list(page.payload["maps"]) == ["road-flow"]
     assert all(0 <= line["x"] <= 900 and 0 <= line["y"] <= 640 for line in page.lines)
 
@@ -74,10 +74,10 @@ def test_trucks_alone_get_one_map(reference_data, tmp_path, name):
 def test_thinning_keeps_the_baseline_the_shown_and_the_largest_effect(
     solved, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(atlas, "MOST_SCENARIOS", 6)
+    monkeypatch.setattr(map_data, "MOST_SCENARIOS", 6)
     page = Page(solved, tmp_path, show={PLAN: "second_track"})
     assert "the maps hold 4 of the 16 scenarios" in page.text
-    monkeypatch.setattr(atlas, "MOST_SCENARIOS", 12)
+    monkeypatch.setattr(map_data, "MOST_SCENARIOS", 12)
     page = Page(solved, tmp_path, show={PLAN: "second_track"})
     assert page.payload["axes"][2]["labels"] == ["none", "second_track", "shut"]
     kept = solved["load"].sel({"link": "rail_plains", PLAN: ["none", "second_track", "shut"]})
@@ -86,7 +86,7 @@ def test_thinning_keeps_the_baseline_the_shown_and_the_largest_effect(
 
 def test_ten_thousand_national_scenarios_stay_under_20_mb(tmp_path):
     """Synthetic: one solved scenario, with noise on every link, which is the worst to compress."""
-    one = sweep.solve({"network": "builtin:us", "solver": {"gap": 1e-3}})
+    one = freightsweep.solve({"network": "builtin:us", "solver": {"gap": 1e-3}})
     grid = {
         "year": np.arange(2001, 2041),
         "demand_scale": np.linspace(1, 2, 10),

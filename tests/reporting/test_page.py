@@ -3,8 +3,8 @@ import re
 import numpy as np
 import pytest
 
-import sweep
-from sweep.reporting import words
+import freightsweep
+from freightsweep.reporting import words
 from tests.reporting.pages import AWKWARD, PLAN, Page, with_status
 
 
@@ -66,7 +66,7 @@ def test_labels_stay_text(page):
 
 def test_unfinished_scenarios_are_said_and_not_averaged(solved, tmp_path):
     broken = with_status(solved, {(0, 0, 1): 0, (1, 1, 2): 3, (1, 0, 0): 2})
-    with pytest.warns(sweep.ResultWarning, match="1 pending.*1 failed.*1 not converged"):
+    with pytest.warns(freightsweep.ResultWarning, match="1 pending.*1 failed.*1 not converged"):
         page = Page(broken, tmp_path)
     assert re.search(
         "Read with care.*1 pending.*covers only the 1 of 4 .*About the data", page.text
@@ -78,7 +78,7 @@ def test_unfinished_scenarios_are_said_and_not_averaged(solved, tmp_path):
 
 
 def test_a_sweep_with_nothing_solved_says_so(solved, tmp_path):
-    with pytest.warns(sweep.ResultWarning, match="16 pending"):
+    with pytest.warns(freightsweep.ResultWarning, match="16 pending"):
         page = Page(with_status(solved, {...: 0}), tmp_path)
     assert "No scenario has converged" in page.text
     assert page.payload["maps"] == page.payload["charts"] == {}

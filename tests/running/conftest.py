@@ -1,6 +1,6 @@
 import pytest
 
-import engine
+from freightsweep import engine
 
 
 @pytest.fixture

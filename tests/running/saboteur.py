@@ -9,7 +9,7 @@ import signal
 import time
 from pathlib import Path
 
-import engine
+from freightsweep import engine
 
 STALLING_BETA = 7
 DEADLY_BETA = 13
@@ -32,7 +32,7 @@ def dask_setup(worker=None):
 
 
 if __name__ == "__main__":
-    from sweep.commands import app
+    from freightsweep.commands import app
 
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a background shell ignores it
     dask_setup()

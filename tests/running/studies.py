@@ -10,13 +10,13 @@ import xarray as xr
 from ruamel.yaml import YAML
 from typer.testing import CliRunner
 
-from sweep.commands import app
-from sweep.running.grid import review_store
-from sweep.running.observer import Silent
-from sweep.running.tasks import Job, solve_block, this_version
-from sweep.scenarios import load_plan
-from sweep.store import lease
-from sweep.store.preparing import apply
+from freightsweep.commands import app
+from freightsweep.running.grid import review_store
+from freightsweep.running.observer import Silent
+from freightsweep.running.tasks import Job, solve_block, this_version
+from freightsweep.scenarios import load_plan
+from freightsweep.store import lease
+from freightsweep.store.updates import apply
 
 ROOT = Path(__file__).parents[2]
 TABLES = ROOT / "tests" / "fixtures" / "format_1"

@@ -6,9 +6,9 @@ import pytest
 import xarray as xr
 from distributed import LocalCluster, Security
 
-import sweep
-from sweep.running import grid
-from sweep.running.clusters import local_threads
+import freightsweep
+from freightsweep.running import grid
+from freightsweep.running.clusters import local_threads
 from tests.running.studies import WIDER, files, invoke, loaded, run_in_turn, saved, study
 
 
@@ -16,9 +16,9 @@ def test_a_worker_of_another_version_is_refused_before_anything_is_lost(tmp_path
     run_in_turn(study(), tmp_path)
     expected = files(tmp_path)
     monkeypatch.setattr(grid, "this_version", lambda: "99.0")
-    message = rf"Worker tcp.* has freightsweep {sweep.__version__}.* this run has 99.0"
-    with local_threads(1) as client, pytest.raises(sweep.InputError, match=message):
-        sweep.run(study({}), tmp_path, client=client, overwrite=True)
+    message = rf"Worker tcp.* has freightsweep {freightsweep.__version__}.* this run has 99.0"
+    with local_threads(1) as client, pytest.raises(freightsweep.InputError, match=message):
+        freightsweep.run(study({}), tmp_path, client=client, overwrite=True)
     assert files(tmp_path) == expected
 
 
@@ -41,10 +41,10 @@ def test_a_tls_scheduler_is_reached_through_dasks_own_settings(tmp_path):
         scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
         silence_logs=logging.CRITICAL,
     ) as cluster:
-        with pytest.raises(sweep.InputError, match="--scheduler tls://"):
-            sweep.run(study(), tmp_path, scheduler=cluster.scheduler_address)
+        with pytest.raises(freightsweep.InputError, match="scheduler='tls://"):
+            freightsweep.run(study(), tmp_path, scheduler=cluster.scheduler_address)
         with dask.config.set(settings):
-            dataset = sweep.run(study(), tmp_path, scheduler=cluster.scheduler_address)
+            dataset = freightsweep.run(study(), tmp_path, scheduler=cluster.scheduler_address)
     assert (dataset.status == 1).all()
 
 
@@ -75,7 +75,7 @@ def test_a_store_on_s3_is_written_extended_and_verified(bucket, tmp_path, solves
     store = f"{bucket}/study.zarr"
     grids = [{"beta": [4]}, {"beta": [2, 4], "projects": {"none": [], "wider": WIDER}}]
     for axes in grids:
-        dataset = sweep.run(study(axes), store)
+        dataset = freightsweep.run(study(axes), store)
     assert len(solves) == 4
     for axes in grids:
         run_in_turn(study(axes), tmp_path / "local")

@@ -7,12 +7,12 @@ import psutil
 import pytest
 import xarray as xr
 
-import engine
-import sweep
-from sweep.running import dispatching
-from sweep.running.clusters import local_threads
-from sweep.store import blocks
-from sweep.store.folder import LocalFolder
+import freightsweep
+from freightsweep import engine
+from freightsweep.running import dispatcher, unfinished
+from freightsweep.running.clusters import local_threads
+from freightsweep.store import blocks
+from freightsweep.store.folder import LocalFolder
 from tests.running.studies import CLOSED, files, invoke, loaded, run_in_turn, saved, study
 
 GRID = {"demand_scale": [2, 3, 4], "beta": [2, 3, 4]}
@@ -26,7 +26,7 @@ def config(tmp_path):
 def test_any_number_of_workers_gives_the_same_bytes(tmp_path):
     run_in_turn(study(GRID), tmp_path / "expected")
     for workers in (1, 3):
-        dataset = sweep.run(study(GRID), tmp_path / str(workers), workers=workers)
+        dataset = freightsweep.run(study(GRID), tmp_path / str(workers), workers=workers)
         assert (dataset.status == 1).all()
         assert files(tmp_path / str(workers), False) == files(tmp_path / "expected", False)
 
@@ -53,7 +53,7 @@ def test_the_summary_ends_with_a_line_that_opens_the_result(tmp_path, monkeypatc
 def test_a_finished_study_starts_no_cluster_and_writes_nothing(config, tmp_path, monkeypatch):
     run_in_turn(config, None)
     monkeypatch.delattr(LocalFolder, "write")
-    monkeypatch.delattr(dispatching, "Dispatcher")
+    monkeypatch.delattr(unfinished, "Finisher")
     result = invoke("sweep", config)
     assert result.exit_code == 0
     assert "Nothing was left to solve" in result.stdout
@@ -78,7 +78,7 @@ def test_a_scenario_that_raises_fails_alone_and_is_retried(config, tmp_path, mon
     assert reason in result.stderr
     assert reason in invoke("status", tmp_path / "store").stdout
 
-    retried = sweep.run(config).load()
+    retried = freightsweep.run(config).load()
     assert len(solves) == 9
     assert (retried.status == 1).all()
     xr.testing.assert_equal(retried.flow.where(dataset.status == 1), dataset.flow)
@@ -86,15 +86,15 @@ def test_a_scenario_that_raises_fails_alone_and_is_retried(config, tmp_path, mon
 
 
 def test_unconverged_scenarios_warn_and_keep_their_flows(tmp_path):
-    with pytest.warns(sweep.ResultWarning, match="1 of 1 scenarios did not converge"):
-        dataset = sweep.run(study({}, solver={"max_iterations": 0}), tmp_path)
+    with pytest.warns(freightsweep.ResultWarning, match="1 of 1 scenarios did not converge"):
+        dataset = freightsweep.run(study({}, solver={"max_iterations": 0}), tmp_path)
     assert dataset.status == 2
     assert dataset.flow.notnull().all()
 
 
 def test_it_runs_inside_an_event_loop_as_in_a_notebook(config):
     async def cell():
-        return sweep.run(config)
+        return freightsweep.run(config)
 
     assert (asyncio.run(cell()).status == 1).all()
 
@@ -132,8 +132,8 @@ def test_a_run_stops_when_its_store_is_removed(config, tmp_path, monkeypatch):
         return solve(*arguments)
 
     monkeypatch.setattr(engine, "solve", remove_then_solve)
-    with pytest.raises(sweep.InputError, match="removed, or taken over"):
-        sweep.run(config, workers=1)
+    with pytest.raises(freightsweep.InputError, match="removed, or taken over"):
+        freightsweep.run(config, workers=1)
     assert not (tmp_path / "store" / "flow").exists()
 
 
@@ -157,9 +157,9 @@ def test_tasks_in_flight_are_bounded_and_the_callers_client_stays_open(tmp_path,
             return submit(*arguments, **options)
 
         monkeypatch.setattr(client, "submit", counted)
-        sweep.run(study({"beta": list(range(1, 16))}), tmp_path, client=client)
+        freightsweep.run(study({"beta": list(range(1, 16))}), tmp_path, client=client)
         assert len(in_flight) == 15
-        assert max(in_flight) < dispatching.TASKS_PER_THREAD
+        assert max(in_flight) < dispatcher.TASKS_PER_THREAD
         assert submit(abs, -1).result() == 1
 
 

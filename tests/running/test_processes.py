@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-import sweep
+import freightsweep
 from tests.running.saboteur import DEADLY_BETA, STALLING_BETA
 from tests.running.studies import (
     copy_of_tables,
@@ -92,7 +92,7 @@ def test_ctrl_c_stops_a_run_cleanly(config, tmp_path, gate, spawn):
     assert errors.endswith("run the same command to go on.\n")
     assert "Traceback" not in errors
     assert not list((tmp_path / "store").rglob("lease*"))
-    sweep.run(config)
+    freightsweep.run(config)
     assert is_as_expected(tmp_path)
 
 
@@ -124,7 +124,7 @@ def test_a_cluster_whose_workers_die_and_join_gives_the_same_bytes(config, tmp_p
 
     with ThreadPoolExecutor() as pool:
         try:
-            running = pool.submit(sweep.run, config, scheduler=file)
+            running = pool.submit(freightsweep.run, config, scheduler=file)
             wait_for_stall(tmp_path, first)
             shutil.move(tmp_path / "tables", tmp_path / "hidden")  # workers need no input files
             first.kill()
@@ -135,14 +135,14 @@ def test_a_cluster_whose_workers_die_and_join_gives_the_same_bytes(config, tmp_p
 
             # A store in this process's memory stands for a disk that the workers do not mount.
             with pytest.raises(
-                sweep.InputError, match=r"Worker tcp.* does not see this run's store"
+                freightsweep.InputError, match=r"Worker tcp.* does not see this run's store"
             ):
-                sweep.run(study(), f"memory://{os.getpid()}/unseen", scheduler=file)
+                freightsweep.run(study(), f"memory://{os.getpid()}/unseen", scheduler=file)
 
             gate.touch()
-            running = pool.submit(sweep.run, study(GRID), tmp_path / "other", scheduler=file)
+            running = pool.submit(freightsweep.run, study(GRID), tmp_path / "other", scheduler=file)
             wait_for(lambda: (tmp_path / "other" / "status" / "c.2").exists())
         finally:
             scheduler.kill()
-        with pytest.raises(sweep.InputError, match="connection to the scheduler was lost"):
+        with pytest.raises(freightsweep.InputError, match="connection to the scheduler was lost"):
             running.result(timeout=120)

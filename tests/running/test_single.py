@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 import xarray as xr
 
-import sweep
+import freightsweep
 from tests.running.studies import TABLES, files, invoke, loaded, run_in_turn, study
 
 STUDY = TABLES / "study.yaml"
 
 
 def test_the_variables_match_the_answers_on_paper():
-    result = sweep.solve(STUDY)
+    result = freightsweep.solve(STUDY)
     assert (result.beta.item(), result.projects.item(), result.status.item()) == (1, "none", 1)
     links = result.sel(link=["short", "long", "track", "track:r", "t_west", "new"])
     # 110 containers make the twelfth train eastbound.
@@ -28,8 +28,8 @@ def test_the_variables_match_the_answers_on_paper():
 
 
 def test_stranded_demand_is_counted_and_named():
-    with pytest.warns(sweep.ResultWarning, match="intermodal from 007 to 7"):
-        result = sweep.solve(STUDY, {"projects": "no_terminal"}, beta=2)
+    with pytest.warns(freightsweep.ResultWarning, match="intermodal from 007 to 7"):
+        result = freightsweep.solve(STUDY, {"projects": "no_terminal"}, beta=2)
     assert result.unserved.values.tolist() == [0, 0, 110]
     assert result.pair_unserved[result.pair_class == "intermodal"].item() == 110
     assert result.ton_miles.sel(demand_class="intermodal").sum() == 0
@@ -39,28 +39,28 @@ def test_stranded_demand_is_counted_and_named():
 def test_one_scenario_is_a_slice_of_the_sweep(tmp_path):
     run_in_turn(STUDY, tmp_path)
     swept = loaded(tmp_path).sel(beta=2, projects="bypass")
-    result = sweep.solve(STUDY, beta=2, projects="bypass")
+    result = freightsweep.solve(STUDY, beta=2, projects="bypass")
     varying = ["seconds", "iterations"]
     xr.testing.assert_allclose(result.drop_vars(varying), swept.drop_vars(varying), atol=1e-6)
     assert result.attrs.items() < swept.attrs.items()
 
 
 def test_the_history_ends_at_the_result():
-    result = sweep.solve(study(), history=True)
+    result = freightsweep.solve(study(), history=True)
     assert result.iteration.values.tolist() == list(range(int(result.iterations) + 1))
     assert result.history_gap[-1].max() == result.gap < result.history_gap[0].max()
     assert result.history_objective[-1] == result.objective
 
 
 def test_a_pairs_paths_come_with_their_flows_and_terminals():
-    result = sweep.solve(STUDY, paths=("007", "7"))
+    result = freightsweep.solve(STUDY, paths=("007", "7"))
     assert result.path_class.values.tolist() == ["truck", "truck", "rail", "intermodal"]
     assert result.path_flow.values == pytest.approx([200, 100, 11, 110])
     assert result.path_time.values == pytest.approx([30, 30, 2, 6])
     assert result.path_length.values.tolist() == [102, 132, 54, 52]
     assert result.path_terminals.values.tolist() == ["", "", "", "t_west > t_east"]
     assert result.path_links.values[-1] == "west_road > t_west > track > t_east:r > east_road"
-    assert sweep.solve(STUDY, paths=("7", "7")).sizes["used_path"] == 0
+    assert freightsweep.solve(STUDY, paths=("7", "7")).sizes["used_path"] == 0
 
 
 def test_the_command_prints_the_history_and_paths():
@@ -81,8 +81,8 @@ def test_an_unknown_name_is_bad_input(arguments, message):
 
 
 def test_an_unconverged_scenario_warns():
-    with pytest.warns(sweep.ResultWarning, match="did not converge"):
-        assert sweep.solve(study(solver={"max_iterations": 0})).status == 2
+    with pytest.warns(freightsweep.ResultWarning, match="did not converge"):
+        assert freightsweep.solve(study(solver={"max_iterations": 0})).status == 2
 
 
 def test_a_store_of_one_scenario_verifies_and_can_grow_into_the_sweep(tmp_path, solves):

@@ -1,6 +1,6 @@
 import pytest
 
-from sweep.scenarios import load_plan
+from freightsweep.scenarios import load_plan
 from tests.model.cases import write_tables
 
 LINKS = """

@@ -1,8 +1,8 @@
 import pytest
 
-from sweep.errors import InputError
-from sweep.recheck import Rechecker
-from sweep.scenarios import ProblemBuilder
+from freightsweep.errors import InputError
+from freightsweep.recheck import Rechecker
+from freightsweep.scenarios import ProblemBuilder
 
 BY_YEAR = """origin,destination,year,truck,truck_tons
     061,B,2020,100,2000  061,B,2030,200,3000  061,B,2050,100,1000  B,061,2030,40,400"""
@@ -13,8 +13,8 @@ def demands(plan):
     builder, rechecker = ProblemBuilder(plan), Rechecker(plan)
     found = []
     for n in range(plan.size):
-        problem = builder.problem((n,))
-        total = rechecker.recheck((n,), 0 * problem.allowed).demand.sum()
+        problem = builder.problem(plan.scenario((n,)))
+        total = rechecker.recheck(plan.scenario((n,)), 0 * problem.allowed).demand.sum()
         assert problem.demand.sum() == pytest.approx(total)
         found.append(pytest.approx(problem.demand.tolist()))
     return found
@@ -29,7 +29,7 @@ def test_growth_compounds_by_class_in_both_directions(plan_of):
 def test_a_tables_years_are_interpolated_with_their_tons(plan_of):
     plan = plan_of({"year": [2020, 2025, 2030, 2045, 2050]}, BY_YEAR, model={"demand_scale": 2})
     assert demands(plan) == [[200, 0], [300, 40], [400, 80], [250, 20], [200, 0]]
-    assert ProblemBuilder(plan).tons((1,)).tolist() == [5000, 400]
+    assert ProblemBuilder(plan).tons(plan.scenario((1,))).tolist() == [5000, 400]
 
 
 def test_growth_carries_a_table_beyond_its_years(plan_of):
@@ -41,7 +41,7 @@ def test_with_no_axis_the_year_is_the_models_or_the_demands_own(plan_of):
     assert plan_of().scenario(()).year is None
     assert plan_of(demand=BY_YEAR).scenario(()).year == 2020
     plan = plan_of(demand=BY_YEAR, model={"year": 2030})
-    assert ProblemBuilder(plan).problem(()).demand.tolist() == [200, 40]
+    assert ProblemBuilder(plan).problem(plan.scenario(())).demand.tolist() == [200, 40]
 
 
 def test_demand_edits_multiply_where_they_overlap(plan_of):
@@ -52,8 +52,11 @@ def test_demand_edits_multiply_where_they_overlap(plan_of):
     plan = plan_of({"p": {"none": [], "x": edits}})
     assert demands(plan) == [[100, 50, 10], [600, 50, 30]]
     builder = ProblemBuilder(plan)
-    assert [builder.intrazonal((n,)).tolist() for n in (0, 1)] == [[7, 2, 0], [14, 2, 0]]
-    assert builder.tons((1,)) is None
+    assert [builder.intrazonal(plan.scenario((n,))).tolist() for n in (0, 1)] == [
+        [7, 2, 0],
+        [14, 2, 0],
+    ]
+    assert builder.tons(plan.scenario((1,))) is None
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from sweep.errors import InputError
-from sweep.scenarios import ProblemBuilder
+from freightsweep.errors import InputError
+from freightsweep.scenarios import ProblemBuilder
 
 NEW = {"link_id": "n", "from_node": "y1", "to_node": "y3", "mode": "rail", "two_way": True}
 ADD = {"add": NEW | {"length": 80, "free_flow_time": 2, "capacity": 10, "state": "NV"}}
@@ -11,7 +11,9 @@ ADD = {"add": NEW | {"length": 80, "free_flow_time": 2, "capacity": 10, "state":
 def changes(plan, column, **labels):
     """By link, the values that differ from the first scenario's."""
     builder = ProblemBuilder(plan)
-    before, after = (getattr(builder.problem(plan.index_of(at)), column) for at in ({}, labels))
+    before, after = (
+        getattr(builder.problem(plan.scenario(plan.index_of(at))), column) for at in ({}, labels)
+    )
     rows = zip(plan.network.links["link"], before.T, after.T, strict=True)
     return {link: new.tolist() for link, old, new in rows if np.any(old != new)}
 
@@ -26,7 +28,7 @@ def edited(plan_of):
 
 def test_defaults_follow_the_mode(plan_of):
     plan = plan_of(model={"beta": 7, "road_capacity_share": 0.25, "distance_weight": 0.01})
-    problem = ProblemBuilder(plan).problem(())
+    problem = ProblemBuilder(plan).problem(plan.scenario(()))
     at = plan.network.links["link"].isin(["h", "t1", "r"])
     assert problem.alpha[at].tolist() == [0.15, 0.15, 1]
     assert problem.power[at].tolist() == [4, 4, 7]
@@ -87,7 +89,7 @@ def test_an_added_link_is_in_every_scenario_and_open_only_in_its_own(plan_of):
     plan = plan_of({"p": {"none": [], "x": [ADD], "again": [ADD]}})
     assert plan.network.links["link"].tolist()[-3:] == ["down", "n", "n:r"]
     assert changes(plan, "allowed", p="again") == {"n": [True] * 3, "n:r": [True] * 3}
-    first, second = map(ProblemBuilder(plan).problem, [(0,), (1,)])
+    first, second = map(ProblemBuilder(plan).problem, map(plan.scenario, [(0,), (1,)]))
     assert first.topology is second.topology
     assert first.pairs is second.pairs
 
@@ -117,7 +119,8 @@ def test_an_options_costs_add_up(plan_of):
 
 def test_a_withheld_terminal_stays_open(plan_of):
     edit = {"close": {"link_id": "t2"}, "origins": "061"}
-    problem = ProblemBuilder(plan_of({"p": {"x": edit}})).problem((0,))
+    plan = plan_of({"p": {"x": edit}})
+    problem = ProblemBuilder(plan).problem(plan.scenario((0,)))
     assert problem.allowed.all()
     assert np.array(problem.exclusions).tolist() == [
         [[False, True]],

@@ -4,8 +4,8 @@ import pickle
 import numpy as np
 import pytest
 
-from sweep.errors import InputError
-from sweep.scenarios import ProblemBuilder, load_plan, plan_from_files, plan_to_files
+from freightsweep.errors import InputError
+from freightsweep.scenarios import ProblemBuilder, load_plan, plan_from_files, plan_to_files
 from tests.model.generated import generated_study
 from tests.scenarios.conftest import DEMAND, LINKS
 from tests.scenarios.test_demand import BY_YEAR
@@ -35,7 +35,11 @@ def test_a_huge_grid_is_never_written_out(plan_of):
     grid = dict.fromkeys(["beta", "demand_scale", "max_drayage", "toll_weight"], span)
     plan = plan_of(grid, max_scenarios=10**12)
     assert plan.size == 10**12
-    assert ProblemBuilder(plan).problem((0, 999, 0, 0)).demand.tolist() == [100_000, 50_000, 10_000]
+    assert ProblemBuilder(plan).problem(plan.scenario((0, 999, 0, 0))).demand.tolist() == [
+        100_000,
+        50_000,
+        10_000,
+    ]
 
 
 def test_the_rows_of_each_count_towards_the_limit(plan_of):
@@ -53,9 +57,6 @@ def test_identity_ignores_names_costs_and_where_a_setting_is_given(plan_of):
     options = {"other": [ADD], "y": [{"close": {"link_id": ["r", "h"]}, "cost": 5}]}
     grid = {"beta": [7, 4], "q": options, "year": [2030, 2020], "new": {"a": [ADD], "none": []}}
     new = plan_of(grid, growth=GROWTH, values={"truck": 60})
-    identities = {index: new.scenario(index).identity for index in np.ndindex(new.shape)}
-    same = [index for index, one in identities.items() if one == old.scenario((0,)).identity]
-    assert same == [(1, 1, 1, 1)]
     expected = [old.fixed["beta"], old.identities(old.axes[0])[0], old.fixed["year"], ""]
     assert [new.identities(axis)[1] for axis in new.axes] == expected
     assert (new.network_digest, new.demand_digest) == (old.network_digest, old.demand_digest)
@@ -71,7 +72,6 @@ def test_every_kind_of_edit_and_value_has_its_own_identity(tmp_path, plan_of):
         for change in ({}, {"rate": 0.02}, {"base_year": 2021})
     ]
     assert len({plan.identities(plan.axes[0]) for plan in plans}) == len(plans)
-    assert len({plan.scenario((0,)).identity for plan in plans}) == len(plans)
 
 
 def test_a_new_option_leaves_the_identity_of_the_others_alone(plan_of):
@@ -79,7 +79,9 @@ def test_a_new_option_leaves_the_identity_of_the_others_alone(plan_of):
     other = {"add": ADD["add"] | {"link_id": "m", "owner": "us"}}
     old = plan_of({"a": {"x": [ADD]}, "b": close})
     new = plan_of({"a": {"first": [other], "x": [ADD]}, "b": close})
-    assert new.scenario((1, 0)).identity == old.scenario((0, 0)).identity
+    assert [new.identities(axis)[-1] for axis in new.axes] == [
+        old.identities(axis)[0] for axis in old.axes
+    ]
 
 
 def test_digests_follow_the_numbers_and_not_the_files(tables):
@@ -98,12 +100,14 @@ def test_digests_follow_the_numbers_and_not_the_files(tables):
 def assert_same_problems(plan, copy):
     assert (copy.network_digest, copy.demand_digest) == (plan.network_digest, plan.demand_digest)
     assert copy.network.links.equals(plan.network.links)
+    assert [*map(copy.identities, copy.axes)] == [*map(plan.identities, plan.axes)]
     builders = ProblemBuilder(plan), ProblemBuilder(copy)
     for n in range(max(plan.shape)):
         index = tuple(n % size for size in plan.shape)
-        assert copy.scenario(index).identity == plan.scenario(index).identity
-        np.testing.assert_equal(*(dataclasses.astuple(b.problem(index)) for b in builders))
-        np.testing.assert_equal(*(builder.tons(index) for builder in builders))
+        np.testing.assert_equal(
+            *(dataclasses.astuple(b.problem(b.plan.scenario(index))) for b in builders)
+        )
+        np.testing.assert_equal(*(builder.tons(plan.scenario(index)) for builder in builders))
 
 
 def test_a_plan_comes_back_from_its_files_and_from_a_pickle(tmp_path, plan_of):

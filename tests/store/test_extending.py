@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from sweep import InputError
+from freightsweep import InputError
 from tests.running.studies import (
     CLOSED,
     WIDER,

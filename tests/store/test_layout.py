@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from sweep import InputError
-from sweep.running.grid import review_store
-from sweep.scenarios import load_plan
-from sweep.store import layout, open_store
-from sweep.store.preparing import apply
-from sweep.store.variables import ATTRIBUTES, COORDINATES, HISTORY, PATHS, VARIABLES
+from freightsweep import InputError
+from freightsweep.running.grid import review_store
+from freightsweep.scenarios import load_plan
+from freightsweep.store import layout, open_store
+from freightsweep.store.updates import apply
+from freightsweep.store.variables import ATTRIBUTES, COORDINATES, HISTORY, PATHS, VARIABLES
 from tests.running.studies import ROOT, TABLES, WIDER, copy_of_tables, loaded, run_in_turn, study
 
 

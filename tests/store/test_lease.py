@@ -5,9 +5,9 @@ import uuid
 
 import pytest
 
-from sweep import InputError
-from sweep.store import lease
-from sweep.store.folder import open_folder
+from freightsweep import InputError
+from freightsweep.store import lease
+from freightsweep.store.folder import open_folder
 from tests.running.studies import start
 
 

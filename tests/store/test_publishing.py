@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from sweep import InputError
-from sweep.store import lease
-from sweep.store.folder import LocalFolder
-from sweep.store.store import find_store
+from freightsweep import InputError
+from freightsweep.store import lease
+from freightsweep.store.folder import LocalFolder
+from freightsweep.store.store import find_store
 from tests.running.studies import WIDER, files, invoke, new_road, run_in_turn, saved, study
 
 FIRST = study({"beta": [2, 4], "projects": {"none": [], "wider": WIDER}})

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
-import engine
-from sweep.commands import app
-from sweep.scenarios import ProblemBuilder, load_plan
-from sweep.study.settings import Model, Solver, StudyFile, Values
+from freightsweep import engine
+from freightsweep.commands import app
+from freightsweep.scenarios import ProblemBuilder, load_plan
+from freightsweep.study.settings import Model, Solver, StudyFile, Values
 
 
 def run(*arguments):
@@ -35,7 +35,9 @@ def test_the_starter_is_clean_and_says_that_it_is_synthetic(study):
 def test_every_starter_scenario_converges_differs_and_serves_all_demand(study):
     plan = load_plan(study)
     builder = ProblemBuilder(plan)
-    solutions = [engine.solve(builder.problem(index)) for index in np.ndindex(plan.shape)]
+    solutions = [
+        engine.solve(builder.problem(plan.scenario(index))) for index in np.ndindex(plan.shape)
+    ]
     assert all(solution.converged and not solution.unserved.any() for solution in solutions)
     assert len({round(solution.objective) for solution in solutions}) == plan.size
 
@@ -88,3 +90,14 @@ def test_edits_are_checked_although_the_demand_is_faulty(study):
     replace_in(study, "link_id: rail_pass", "link_id: rail_pas")
     replace_in(study.parent / "network" / "demand.csv", "mine,midway", "mine,midwya")
     assert run("check", study).stderr.count("Did you mean") == 2
+
+
+def test_every_shipped_study_is_an_example(tmp_path):
+    offered = " ".join(run("init", "--help").stdout.split())
+    shipped = sorted((Path(__file__).parents[2] / "configs").glob("*.yaml"))
+    for study in shipped:
+        assert study.stem in offered
+        assert run("init", tmp_path, "--example", study.stem).exit_code == 0
+        assert (tmp_path / study.name).read_bytes() == study.read_bytes()
+    assert len(list(tmp_path.iterdir())) == len(shipped) > 0
+    assert "Did you mean 'beta'?" in run("init", tmp_path, "--example", "betta").stderr

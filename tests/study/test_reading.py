@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from engine.problem import Settings
-from sweep.errors import InputError
-from sweep.study import read_study, review_study
-from sweep.study.source import MAX_BYTES
+from freightsweep.engine.problem import Settings
+from freightsweep.errors import InputError, raise_on_errors
+from freightsweep.study import review_study
+from freightsweep.study.source import MAX_BYTES
 
 STUDY = """\
 network: tables\\café
@@ -18,6 +18,12 @@ grid:
         origins: [061, "1.10"]
         cost: 450e6
 """
+
+
+def read_study(config):
+    study, findings = review_study(config)
+    raise_on_errors(findings)
+    return study
 
 
 @pytest.fixture

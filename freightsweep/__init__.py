@@ -1,0 +1,52 @@
+"""Road-rail freight equilibria over grids of what-if scenarios.
+
+The names in `__all__` are the public interface; the modules beneath are not.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from freightsweep.errors import InputError, ResultWarning
+from freightsweep.version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from freightsweep.analysis import compare, export, rank, screen, sensitivity
+    from freightsweep.faf import convert_faf
+    from freightsweep.reporting import report
+    from freightsweep.reporting.pictures import figure
+    from freightsweep.running import run, solve
+
+__all__ = [
+    "InputError",
+    "ResultWarning",
+    "compare",
+    "convert_faf",
+    "export",
+    "figure",
+    "rank",
+    "report",
+    "run",
+    "screen",
+    "sensitivity",
+    "solve",
+]
+
+# Loaded on first use, so that `freightsweep --help` need not import the scientific stack.
+_HOMES = {
+    "freightsweep.running": ("run", "solve"),
+    "freightsweep.faf": ("convert_faf",),
+    "freightsweep.analysis": ("compare", "export", "rank", "screen", "sensitivity"),
+    "freightsweep.reporting": ("report",),
+    "freightsweep.reporting.pictures": ("figure",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(home), name)
+    raise AttributeError(f"module 'freightsweep' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,193 @@
+"""Two scenarios side by side, in the quantities that an equilibrium fixes uniquely."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from freightsweep.analysis.measure import measure
+from freightsweep.analysis.prices import Overrides
+from freightsweep.analysis.segments import most_first, with_link_labels
+from freightsweep.analysis.selection import (
+    Labels,
+    Selection,
+    Source,
+    axes_of,
+    count_statuses,
+    narrow,
+    require,
+    select,
+)
+from freightsweep.arguments import checked
+from freightsweep.engine.problem import Floats
+from freightsweep.errors import Finding, InputError, name_of, on_command_line, warn
+from freightsweep.recheck import Rechecker
+from freightsweep.store import open_store
+from freightsweep.store.layout import stored_plan
+from freightsweep.store.variables import FAILED, NOT_CONVERGED, PENDING
+from freightsweep.vocabulary import CLASSES
+
+SIDES = ("before", "after", "change")
+PAIR_LABELS = ("pair_class", "pair_origin", "pair_destination")
+
+
+@checked
+def compare(
+    source: Source,
+    before: Labels | None = None,
+    after: Labels | None = None,
+    *,
+    at: Labels | None = None,
+    values: Overrides | None = None,
+) -> xr.Dataset:
+    """Set two scenarios side by side: by class, by segment and by pair of zones.
+
+    Args:
+        source: A store's path, or its dataset.
+        before: The first scenario. An axis that is not named takes its first value.
+        after: How the second scenario differs from the first.
+        at: Axes to fix in both, with their values.
+        values: Prices that replace the study's `values`.
+
+    Returns:
+        A dataset whose variables run along `side` (before, after and change), with the largest
+        changes first. docs/analysis.md lists them.
+
+    Example:
+        >>> change = freightsweep.compare("results/study.zarr", after={"projects": "cutoff"})
+        >>> bool(change.cost.sel(side="change").sum() < 0)
+        True
+    """
+    before, after, at = {**(at or {}), **(before or {})}, after or {}, at or {}
+    selection = select(source, {axis: before[axis] for axis in at if axis not in after})
+    require(selection.data, ["load", "volume_capacity", "travel_time", "segment", "mode"])
+    labels = _choose(selection, before, after)
+    # Two values of each axis that differs span both scenarios, and share one default penalty.
+    span = {axis: list(dict.fromkeys(side[axis] for side in labels)) for axis in selection.axes}
+    both = replace(selection, data=selection.data.sel(span))
+    places = [{axis: side[axis] for axis in selection.axes} for side in labels]
+    sides = [both.data.sel(place) for place in places]
+    for side, named in zip(sides, labels, strict=True):
+        _check_solved(side, name_of(named))
+
+    measured = measure(both, values)
+    parts = {
+        "travel": measured.travel,
+        "penalty": measured.penalty,
+        "unserved": both.data["unserved"],
+    }
+    classes = xr.Dataset(
+        {
+            name: _sides("demand_class", *(part.sel(place).values for place in places))
+            for name, part in parts.items()
+        },
+        {"side": list(SIDES), "demand_class": measured.travel["demand_class"].values},
+    )
+    classes["cost"] = classes["travel"] + classes["penalty"]
+    classes["uncertainty"] = sum(float(measured.uncertainty.sel(place)) for place in places)
+    classes["within_gap"] = abs(classes["cost"][-1].values.sum()) <= classes["uncertainty"]
+
+    result = xr.merge([classes, _links(*sides), _pairs(selection, sides, labels)])
+    counts = count_statuses(xr.DataArray([side["status"].item() for side in sides]))
+    facts = {"before": labels[0], "after": labels[1], "scenarios": counts}
+    return with_link_labels(result, selection.data).assign_attrs(measured.attrs | facts)
+
+
+def _choose(selection: Selection, before: Labels, after: Labels) -> list[dict[str, Any]]:
+    """Every axis's label, in each of the two scenarios."""
+    data, free = selection.data, selection.axes
+    if not after and data["status"].size == 2:
+        after = {axis: data[axis].values[-1] for axis in free}
+
+    def complete(chosen: Labels) -> dict[str, Any]:
+        part = narrow(data, chosen)
+        return {axis: np.atleast_1d(part[axis].values).tolist()[0] for axis in axes_of(data)}
+
+    first, second = complete(before), complete({**before, **after})
+    if first == second:
+        others = ({a: label} for a in free[::-1] for label in data[a].values[1::-1].tolist())
+        fix = "Sweep an axis."
+        if other := next((labels for labels in others if first | labels != first), None):
+            example = f"--to {name_of(other)}" if on_command_line.get() else f"after={other}"
+            fix = f"Say how the second differs, as in {example}."
+        raise InputError(Finding(name_of(first), "The two scenarios are the same one.", fix))
+    return [first, second]
+
+
+def _check_solved(side: xr.Dataset, name: str) -> None:
+    if (status := side["status"].item()) in (PENDING, FAILED):
+        problem = "This scenario is pending." if status == PENDING else "This scenario failed."
+        raise InputError(Finding(name, problem, "Run the sweep again; `status` says more."))
+    if status == NOT_CONVERGED:
+        warn(f"{name} has not converged: its gap is {float(side['gap']):.1e}. It is used as it is.")
+
+
+def _sides(dim: str, before: Floats, after: Floats) -> tuple[tuple[str, str], Floats]:
+    return ("side", dim), np.stack([before, after, after - before])
+
+
+def _links(before: xr.Dataset, after: xr.Dataset) -> xr.Dataset:
+    segment = before["segment"].values
+
+    def of_segment(side: xr.Dataset, name: str) -> Floats:
+        """A segment has a time while any of its links is open."""
+        return pd.Series(side[name].values).groupby(segment).transform("max").to_numpy()
+
+    links = xr.Dataset(
+        {
+            name: _sides("link", of_segment(before, name), of_segment(after, name))
+            for name in ("load", "volume_capacity", "travel_time")
+        },
+        {"link": before["link"].values},
+    )
+    links["unique"] = (links["volume_capacity"][:2] > 0).any("side")
+    change = abs(links["load"].values[-1])
+    return links.isel(link=most_first(before, change, links["unique"].values))
+
+
+def _pairs(
+    selection: Selection, sides: list[xr.Dataset], labels: list[dict[str, Any]]
+) -> xr.Dataset:
+    """Those that are stranded or served again come first, then by the change in a trip's cost."""
+    if "pair_unserved" not in selection.data:
+        return xr.Dataset()
+    names = {name: ("pair", selection.data[name].values) for name in PAIR_LABELS}
+    costs = _trip_costs(selection, sides, labels)
+    stranded = (side["pair_unserved"].values.astype(float) for side in sides)
+    pairs = xr.Dataset(
+        {"od_cost": _sides("pair", *costs), "pair_unserved": _sides("pair", *stranded)}, names
+    )
+    changes = [-abs(np.nan_to_num(pairs[name].values[-1])) for name in pairs]
+    return pairs.isel(pair=np.lexsort(changes))
+
+
+def _trip_costs(
+    selection: Selection, sides: list[xr.Dataset], labels: list[dict[str, Any]]
+) -> list[Floats]:
+    """Without `od_cost`, the cheapest paths are found again from the stored flows."""
+    data = selection.data
+    if "od_cost" in data:
+        known = [data.get_index(dim) for dim in ("demand_class", "origin", "destination")]
+        matrices = [side["od_cost"].values for side in sides]
+    elif selection.store and set(labels[0]) == set(selection.store.attrs["axes"]):
+        plan = stored_plan(selection.store)
+        zones, rechecker = pd.Index(plan.network.zones["zone"]), Rechecker(plan)
+        known = [pd.Index(CLASSES), zones, zones]
+        indices = [plan.index_of(named) for named in labels]
+        whole = open_store(str(selection.location))["class_flow"]
+        matrices = [
+            rechecker.recheck(plan.scenario(index), whole[index].values).od_cost
+            for index in indices
+        ]
+    else:
+        warn(
+            "The pairs' costs are unknown, as this dataset has no od_cost and no store behind it. "
+            "Give the store's path, or solve with `save_od: true`."
+        )
+        return [np.full(data.sizes["pair"], np.nan)] * 2
+    cells = np.array(
+        [index.get_indexer(data[n].values) for index, n in zip(known, PAIR_LABELS, strict=True)]
+    )
+    return [np.where((cells >= 0).all(axis=0), matrix[tuple(cells)], np.nan) for matrix in matrices]

@@ -1,0 +1,151 @@
+"""The worth of more capacity on every segment, from one solve, by `engine.capacity`."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from freightsweep import engine
+from freightsweep.analysis import prices
+from freightsweep.analysis.candidates import axis_name, ready_study
+from freightsweep.analysis.prices import Overrides
+from freightsweep.analysis.segments import first_links
+from freightsweep.analysis.selection import Labels
+from freightsweep.arguments import checked
+from freightsweep.atomic import FilePath, replacing
+from freightsweep.engine.capacity import capacity_values, nudged
+from freightsweep.engine.problem import Floats, Problem, Settings
+from freightsweep.engine.solution import Solution
+from freightsweep.errors import Finding, InputError, raise_on_errors, setting, suggest, warn
+from freightsweep.scenarios import ProblemBuilder, load_plan
+from freightsweep.study import Config
+from freightsweep.vocabulary import MODES, ROAD
+
+# Values depend on just which paths are used, and even at 1e-9 a few can be wrong by half.
+GAP = 1e-11
+# A value this small beside the largest is the fit's rounding.
+NEGLIGIBLE = 1e-5
+
+
+@checked
+def screen(
+    config: Config,
+    *,
+    at: Labels | None = None,
+    values: Overrides | None = None,
+    mode: str | None = None,
+    study: FilePath | None = None,
+    top: int = 10,
+    expand: float = 1.25,
+    overwrite: bool = False,
+) -> pd.DataFrame:
+    """Value more capacity on every segment, rerouting included, from one solve.
+
+    Args:
+        config: A study's file, or a mapping with the same keys.
+        at: The scenario's value on each axis. An axis that is not named takes its first value.
+        values: Prices that replace the study's `values`.
+        mode: Keep only `road`, `rail` or `terminal` links.
+        study: A YAML file to write, which expands each of the best links in turn.
+        top: How many links that study expands.
+        expand: What that study multiplies each link's capacity by.
+        overwrite: Replace that file if it exists.
+
+    Returns:
+        One row for each open segment, the best first. `value` is the cost saved a day by one more
+        unit of capacity. docs/analysis.md lists the other columns.
+
+    Example:
+        >>> freightsweep.screen("study.yaml", at={"year": 2045}, mode="rail").link[0]
+        'rail_pass'
+    """
+    _check_arguments(mode, study, top, expand, overwrite)
+    plan = load_plan(config)
+    warn(*plan.warnings)
+    if study is not None and plan.study.frames:
+        problem_text = "A study file cannot name the data frames that this study holds."
+        raise InputError(Finding(str(study), problem_text, "Save them as files, and name those."))
+    index = plan.index_of(at or {})
+    scenario = plan.scenario(index)
+    problem = ProblemBuilder(plan).problem(scenario)
+    worth = prices.merge_values(plan.study.values.model_dump(exclude_none=True), values)
+    hourly = prices.hourly_values(worth, prices.by_class(list(map(xr.DataArray, problem.unit))))
+    value, solution, converged = solve_and_value(
+        problem, plan.study.solver.max_iterations, hourly.values
+    )
+
+    # The table's own capacity, which is what an edit changes.
+    share = np.where(problem.topology.mode == ROAD, scenario.model.road_capacity_share, 1)
+    table = plan.network.links[["link", "mode", "from_node", "to_node"]].assign(
+        capacity=problem.capacity / share,
+        load=solution.load,
+        volume_capacity=solution.load / problem.capacity,
+    )
+    table.insert(1, "value", value * share)
+    table.insert(2, "value_of_percent", value * np.nan_to_num(problem.capacity, posinf=0) / 100)
+    is_wanted = problem.allowed.any(axis=0) & (table["mode"].isin([mode] if mode else MODES))
+    table = table[is_wanted].iloc[first_links(problem.topology.segment[is_wanted])]
+    table = table.sort_values("value", ascending=False, kind="stable", ignore_index=True)
+    table.attrs = prices.describe(worth, hourly, plan.network.time_unit) | {
+        "scenario": scenario.labels,
+        "gap": solution.gap,
+        "converged": converged,
+        "notes": list(plan.notes),
+    }
+    if study is not None:
+        best = table["link"][is_significant(table) & (table["value"] > 0)].head(top).tolist()
+        if not best:
+            problem_text = "More capacity saves nothing here, so there is no candidate to study."
+            raise InputError(Finding(str(study), problem_text, "Screen a busier scenario."))
+        with replacing(study) as file:
+            file.write(ready_study(plan, index, best, expand, worth).encode())
+        table.attrs |= {"axis": axis_name(plan), "candidates": best}
+    return table
+
+
+def solve_and_value(
+    problem: Problem, max_iterations: int, hourly: Floats
+) -> tuple[Floats, Solution, bool]:
+    """(L,) the worth of each link's capacity, the equilibrium, and whether both can be trusted."""
+    untied = nudged(problem)
+    try:
+        solution = engine.solve(untied, Settings(GAP, max_iterations))
+    except OverflowError as error:
+        raise InputError(Finding("screen", f"{error}.", "Check capacities and beta.")) from None
+    value, is_fitted = capacity_values(untied, solution, hourly)
+    if not solution.converged:
+        warn(
+            f"The scenario did not converge to {GAP:g}: its gap is {solution.gap:.1e}, so some "
+            "values may be wrong. Raise solver.max_iterations."
+        )
+    if not is_fitted:
+        warn("The rerouting did not converge, so the values are rough. Confirm them by a sweep.")
+    if stranded := int(solution.unserved.sum()):
+        warn(f"Unserved pairs: {stranded:,}. Capacity cannot serve them, so they add no value.")
+    return value, solution, solution.converged and is_fitted
+
+
+def is_significant(table: pd.DataFrame) -> pd.Series:
+    size = table["value_of_percent"].abs()
+    return size > NEGLIGIBLE * size.max()
+
+
+def _check_arguments(
+    mode: str | None, study: FilePath | None, top: int, expand: float, overwrite: bool
+) -> None:
+    findings = []
+    if mode is not None and mode not in MODES:
+        findings.append(Finding("mode", f"There is no mode {mode!r}.", suggest(mode, MODES)))
+    if top < 1:
+        findings.append(Finding("top", f"{top} is out of range.", "Give 1 or more."))
+    if not 1 < expand < math.inf:
+        findings.append(Finding("expand", f"{expand:g} adds nothing.", "Give a factor above 1."))
+    if study is not None and Path(study).expanduser().exists() and not overwrite:
+        findings.append(
+            Finding(
+                str(study), "This exists.", f"Choose another name, or {setting('overwrite', True)}."
+            )
+        )
+    raise_on_errors(findings)

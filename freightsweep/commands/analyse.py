@@ -1,0 +1,204 @@
+"""`compare`, `rank`, `sensitivity`, `screen` and `export`."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from freightsweep.commands import analysis_output as output
+from freightsweep.commands.analysis_output import PenaltyOption, ValueOption, parse_values
+from freightsweep.commands.console import (
+    ConfigArgument,
+    SetOption,
+    StoreArgument,
+    TopOption,
+    parse_settings,
+    reporting_errors,
+    stderr,
+)
+from freightsweep.commands.formatting import say
+from freightsweep.errors import counted
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+app = typer.Typer()
+
+
+def _file(what: str) -> Any:
+    return typer.Option(metavar="FILE", help=f"Write {what} as .csv or .parquet.")
+
+
+def _labels(flag: str, text: str) -> Any:
+    return typer.Option(flag, metavar="AXIS=VALUE", help=f"{text} Repeatable.")
+
+
+@app.command()
+def compare(
+    store: StoreArgument,
+    before: Annotated[
+        list[str] | None, _labels("--from", "The first scenario; by default each axis's first.")
+    ] = None,
+    after: Annotated[list[str] | None, _labels("--to", "How the second differs from it.")] = None,
+    settings: SetOption = None,
+    value: ValueOption = None,
+    penalty: PenaltyOption = None,
+    top: TopOption = 10,
+    out: Annotated[str | None, _file("the change by class")] = None,
+    out_links: Annotated[str | None, _file("the change on every segment")] = None,
+    out_pairs: Annotated[str | None, _file("the change for every pair")] = None,
+) -> None:
+    """Compare two scenarios: by class, and the links and pairs that change most."""
+    with reporting_errors():
+        from freightsweep import analysis
+        from freightsweep.analysis.flat_frames import comparison_tables
+
+        files = _files(classes=out, links=out_links, pairs=out_pairs)
+        sides = parse_settings(before, "--from"), parse_settings(after, "--to")
+        at, values = parse_settings(settings), parse_values(value, penalty)
+        result = analysis.compare(store, *sides, at=at, values=values)
+        tables = comparison_tables(result)
+        _write(tables, files)
+        output.print_comparison(tables, result, top)
+    _exit(result.attrs)
+
+
+@app.command()
+def rank(
+    store: StoreArgument,
+    axis: Annotated[str, typer.Option("--axis", metavar="AXIS", help="The axis to rank.")],
+    settings: SetOption = None,
+    value: ValueOption = None,
+    penalty: PenaltyOption = None,
+    top: TopOption = 20,
+    out: Annotated[str | None, _file("every option")] = None,
+) -> None:
+    """Rank an axis's options against its first: projects by benefit, outages by harm."""
+    with reporting_errors():
+        from freightsweep import analysis
+
+        files = _files(options=out)
+        at, values = parse_settings(settings), parse_values(value, penalty)
+        table = analysis.rank(store, axis, at=at, values=values)
+        _write({"options": table}, files)
+        output.print_ranking(table, top)
+    _exit(table.attrs)
+
+
+@app.command()
+def sensitivity(
+    store: StoreArgument,
+    outcome: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME", help="cost, travel, penalty, or such as total_time:rail or load:LINK."
+        ),
+    ] = "cost",
+    settings: SetOption = None,
+    value: ValueOption = None,
+    penalty: PenaltyOption = None,
+    top: TopOption = 10,
+    out: Annotated[str | None, _file("the shares of variance")] = None,
+    out_links: Annotated[str | None, _file("every segment's loads and first years")] = None,
+) -> None:
+    """Show which axes matter, which loads vary most, and when each bottleneck fills."""
+    with reporting_errors():
+        from freightsweep import analysis
+        from freightsweep.analysis.flat_frames import sensitivity_tables
+
+        files = _files(shares=out, links=out_links)
+        at, values = parse_settings(settings), parse_values(value, penalty)
+        result = analysis.sensitivity(store, outcome, at=at, values=values)
+        tables = sensitivity_tables(result)
+        _write(tables, files)
+        output.print_sensitivity(tables, result.attrs, top)
+    _exit(result.attrs)
+
+
+@app.command()
+def screen(
+    config: ConfigArgument,
+    settings: SetOption = None,
+    value: ValueOption = None,
+    mode: Annotated[
+        str | None, typer.Option("--mode", metavar="MODE", help="Only road, rail or terminal.")
+    ] = None,
+    top: Annotated[int, typer.Option(metavar="N", min=1, help="Links to show and study.")] = 10,
+    out: Annotated[str | None, _file("every segment")] = None,
+    study: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Write the top links as a study to sweep.")
+    ] = None,
+    expand: Annotated[
+        float, typer.Option(metavar="FACTOR", help="What that study multiplies capacity by.")
+    ] = 1.25,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace that study.")] = False,
+) -> None:
+    """Value more capacity on every link, rerouting included, from one solve."""
+    with reporting_errors():
+        import shlex
+
+        from freightsweep import analysis, engine
+        from freightsweep.running.observer import COMPILING
+
+        files = _files(links=out)
+        at, values = parse_settings(settings), parse_values(value, None)
+        engine.load_kernels(lambda: stderr.print(COMPILING, soft_wrap=True))
+        table = analysis.screen(
+            config,
+            at=at,
+            values=values,
+            mode=mode,
+            study=study,
+            top=top,
+            expand=expand,
+            overwrite=overwrite,
+        )
+        _write({"links": table}, files)
+        output.print_screening(table, top)
+        if study:
+            count = counted(len(table.attrs["candidates"]), "candidate")
+            say(f"\nWrote {count}, on the axis {table.attrs['axis']}. To solve them:")
+            say(f"freightsweep sweep {shlex.quote(study)}")
+    raise typer.Exit(int(not table.attrs["converged"]))
+
+
+@app.command()
+def export(
+    store: StoreArgument,
+    out: Annotated[
+        str | None, typer.Option(metavar="FILE", help="A .csv, .parquet or .geojson file.")
+    ] = None,
+    table: Annotated[
+        str, typer.Option(metavar="NAME", help="links, classes, pairs or scenarios.")
+    ] = "links",
+    settings: SetOption = None,
+    value: ValueOption = None,
+    penalty: PenaltyOption = None,
+) -> None:
+    """Write results as a tidy table, or as GeoJSON for QGIS. With no --out, list its columns."""
+    with reporting_errors():
+        from freightsweep.analysis.tidy_tables import preview
+
+        at, values = parse_settings(settings), parse_values(value, penalty)
+        head = preview(store, out, table, at, values)
+        output.print_export(head, out)
+    _exit(head.attrs)
+
+
+def _files(**paths: str | None) -> dict[str, str]:
+    """Checked before the work, which may be long."""
+    from freightsweep.tabular.writers import format_of
+
+    return {name: path for name, path in paths.items() if path is not None and format_of(path)}
+
+
+def _write(tables: Mapping[str, "DataFrame"], files: Mapping[str, str]) -> None:
+    from freightsweep.tabular.writers import write_table
+
+    for name, path in files.items():
+        write_table([tables[name]], path)
+
+
+def _exit(attrs: Mapping[str, Any]) -> None:
+    counts = attrs["scenarios"]
+    raise typer.Exit(int(counts["failed"] + counts["not_converged"] > 0))

@@ -1,0 +1,80 @@
+"""`check` and `init`: getting a study ready to run."""
+
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from freightsweep.commands.console import ConfigArgument, print_findings, reporting_errors, stdout
+from freightsweep.errors import counted, listing
+from freightsweep.vocabulary import UNIT_OF_CLASS
+
+if TYPE_CHECKING:
+    from freightsweep.scenarios import Plan
+
+app = typer.Typer()
+
+
+@app.command()
+def check(config: ConfigArgument) -> None:
+    """List every problem in a study and its tables, without solving."""
+    from freightsweep.recheck import pairs_without_path
+    from freightsweep.scenarios import load_plan
+
+    with reporting_errors():
+        plan = load_plan(config)
+        warnings = [*plan.warnings, *pairs_without_path(plan)]
+        for heading, text in _summary(plan):
+            stdout.print(f"{heading:<9}{text}", soft_wrap=True)
+        print_findings(warnings)
+        caveat = f", with {counted(len(warnings), 'warning')}" if warnings else ""
+        stdout.print(f"{config} is ready to run{caveat}.", soft_wrap=True)
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Made if it is not there.")],
+    example: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="A national study instead: beta, national, projects, restrictions or terminals.",
+        ),
+    ] = None,
+) -> None:
+    """Write a small starter study, with tables to edit. Overwrites nothing."""
+    from freightsweep.study.starter import write_starter
+
+    with reporting_errors():
+        written = write_starter(folder, example)
+        for path in written:
+            stdout.print(f"Wrote {path}", soft_wrap=True)
+        synthetic = (
+            "Its demand is synthetic. Edit it" if example else "The tables are synthetic. Edit them"
+        )
+        stdout.print(f"{synthetic}, or run the study as it is:")
+        stdout.print(f"  freightsweep sweep {shlex.quote(str(written[0]))}", soft_wrap=True)
+
+
+def _summary(plan: "Plan") -> list[tuple[str, str]]:
+    network, demand = plan.table_network, plan.demand
+    rows = network.links.drop_duplicates("link_id")["mode"].value_counts()
+    links = [counted(rows.get(mode, 0), f"{mode} link") for mode in ("road", "rail")]
+    parts = [
+        counted(len(network.zones), "zone"),
+        counted(len(network.nodes), "node"),
+        *links,
+        counted(rows.get("terminal", 0), "terminal"),
+    ]
+    between = demand.amount[0][:, demand.origin != demand.destination].sum(axis=1)
+    units = UNIT_OF_CLASS.values()
+    totals = [f"{round(total, 1):,.12g} {unit}" for total, unit in zip(between, units, strict=True)]
+    year = f" in {demand.years[0]}" if demand.years else ""
+    return [
+        ("Network", ", ".join(parts)),
+        ("Demand", f"{', '.join(totals)} between zones{year}"),
+        ("Grid", counted(plan.size, "scenario")),
+        *(("", f"{axis.name}: {listing(axis.labels, 6)}") for axis in plan.axes),
+        *(("Note", note) for note in plan.notes),
+    ]

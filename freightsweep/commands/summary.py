@@ -1,0 +1,58 @@
+"""The summary of a store that `sweep`, `solve`, `status` and `verify` print."""
+
+import json
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from freightsweep.commands.console import print_findings, stdout
+from freightsweep.commands.formatting import number, print_notes, print_table
+from freightsweep.errors import Finding, counted
+
+if TYPE_CHECKING:
+    from freightsweep.scenarios import Plan
+    from freightsweep.store.survey import Survey
+
+
+def print_counts(survey: "Survey") -> None:
+    from freightsweep.store.variables import CONVERGED, FAILED, NOT_CONVERGED, PENDING, STATUSES
+
+    parts = [
+        f"{survey.counts[status]:,} {STATUSES[status].replace('_', ' ')}"
+        for status in (CONVERGED, NOT_CONVERGED, FAILED, PENDING)
+        if survey.counts[status] or status == CONVERGED
+    ]
+    name = survey.store.attrs["study_name"]
+    stdout.print(f"{name}: {counted(survey.status.size)}, {', '.join(parts)}", soft_wrap=True)
+
+
+def print_ranges(survey: "Survey") -> None:
+    import numpy as np
+
+    from freightsweep.vocabulary import CLASSES
+
+    demand, times, unserved = map(survey.values, ("demand", "total_time", "unserved"))
+    if np.isnan(demand).all():
+        return
+    unit = survey.store.attrs["time_unit"]
+    present = [at for at in range(len(CLASSES)) if (demand[..., at] > 0).any()]
+    measures = {f"{CLASSES[at]} {unit}": times[..., at] for at in present}
+    measures |= {
+        f"{CLASSES[at]} unserved": unserved[..., at] for at in present if unserved[..., at].any()
+    }
+    measures |= {name: survey.values(name) for name in ("gap", "iterations")}
+    rows = []
+    for name, values in measures.items():
+        low, high = np.nanmin(values), np.nanmax(values)
+        highest = tuple(np.argwhere(values == high)[0])
+        if high > 0 or name in ("gap", "iterations"):
+            rows.append([name, number(low), number(high), survey.name(highest) * int(low < high)])
+    print_table(["", "lowest", "highest", "highest at"], rows, "lrrl")
+
+
+def print_closing(plan: "Plan", warnings: Iterable[str], store: object = None) -> None:
+    stdout.print()
+    print_notes(plan.notes)
+    print_findings(Finding("", warning, severity="warning") for warning in warnings)
+    if store is not None:
+        path = json.dumps(str(store), ensure_ascii=False)
+        stdout.print(f"import xarray; ds = xarray.open_zarr({path})", soft_wrap=True)

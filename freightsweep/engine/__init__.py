@@ -1,0 +1,49 @@
+"""Road-rail user equilibrium by gradient projection: arrays in, arrays out."""
+
+from freightsweep.engine.jit import SOURCE_DIGEST
+from freightsweep.engine.loading import load_kernels
+from freightsweep.engine.problem import Exclusions, Pairs, Problem, Reach, Settings, Topology
+from freightsweep.engine.reach import terminal_reach
+from freightsweep.engine.solution import Solution
+from freightsweep.engine.solver import equilibrate
+
+__all__ = [
+    "SOURCE_DIGEST",
+    "Exclusions",
+    "Pairs",
+    "Problem",
+    "Reach",
+    "Settings",
+    "Solution",
+    "Topology",
+    "load_kernels",
+    "solve",
+    "terminal_reach",
+]
+
+
+def solve(
+    problem: Problem, settings: Settings | None = None, start: Solution | None = None
+) -> Solution:
+    """Find a problem's user equilibrium.
+
+    Args:
+        problem: One scenario, as arrays.
+        settings: When to stop. By default that is at a gap of 1e-6.
+        start: A solution whose paths to start from. It must have the same topology and pairs, and
+            is not changed.
+
+    Returns:
+        The flows, times and costs, with the gap that they leave.
+
+    Example:
+        >>> road = Topology(*np.int32([[0], [1], [0], [0]]), np.ones(2, bool), np.int32([0, 1]),
+        ...                 *np.zeros((2, 0), np.int32))
+        >>> time, capacity, alpha, power, fixed = np.array([[1.0], [100], [0.15], [4], [0]])
+        >>> problem = Problem(road, time, capacity, alpha, power, fixed, np.ones((3, 1), bool),
+        ...                   Pairs(*np.int32([[0], [0], [1]])), np.array([200.0]))
+        >>> solve(problem).travel_time.round(2).tolist()
+        [3.4]
+    """
+    load_kernels()
+    return equilibrate(problem, settings or Settings(), start)

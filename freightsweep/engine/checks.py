@@ -1,0 +1,74 @@
+"""What the kernels take for granted. They check no bounds, so it is checked here first."""
+
+import numpy as np
+
+from freightsweep.engine.problem import Ints, Pairs, Problem, Topology
+from freightsweep.engine.routing import access_rules
+from freightsweep.vocabulary import TERMINAL
+
+
+def check_structure(topology: Topology, pairs: Pairs) -> None:
+    nodes, links, zones = len(topology.through), len(topology.tail), len(topology.zone_node)
+    terminals, size = len(topology.board_link), len(pairs.origin)
+    _check_indices("tail", topology.tail, links, nodes)
+    _check_indices("head", topology.head, links, nodes)
+    _check_indices("mode", topology.mode, links, 3)
+    _check_indices("segment", topology.segment, links, links)
+    _check_indices("zone_node", topology.zone_node, zones, nodes)
+    _check_indices("board_link", topology.board_link, terminals, links)
+    _check_indices("leave_link", topology.leave_link, terminals, links)
+    _check_indices("demand_class", pairs.demand_class, size, 3)
+    _check_indices("origin", pairs.origin, size, zones)
+    _check_indices("destination", pairs.destination, size, zones)
+    if (pairs.demand_class[1:] < pairs.demand_class[:-1]).any():
+        raise ValueError("pairs must be sorted by class")
+    board, leave = topology.board_link, topology.leave_link
+    is_terminal = (topology.mode[board] == TERMINAL) & (topology.mode[leave] == TERMINAL)
+    tail, head = topology.tail, topology.head
+    if not (is_terminal & (tail[board] == head[leave]) & (head[board] == tail[leave])).all():
+        raise ValueError("board_link and leave_link must be the two directions of terminal links")
+
+
+def _check_indices(name: str, values: Ints, size: int, limit: int) -> None:
+    if values.shape != (size,) or (size and not 0 <= values.min() <= values.max() < limit):
+        raise ValueError(f"{name} must hold {size} numbers from 0 to {limit - 1}")
+
+
+def check_values(problem: Problem) -> None:
+    topology = problem.topology
+    links, zones, terminals = len(topology.tail), len(topology.zone_node), len(topology.board_link)
+    reach, exclusions = access_rules(problem)
+    rules = len(exclusions.terminals)
+    shapes = {
+        "allowed": (problem.allowed.shape, (3, links)),
+        "demand": (problem.demand.shape, problem.pairs.origin.shape),
+        "reach": ([mask.shape for mask in reach], [(zones, terminals)] * 2),
+        "exclusions": (
+            [mask.shape for mask in exclusions],
+            [(rules, n) for n in (terminals, zones, zones)],
+        ),
+    } | {
+        name: (getattr(problem, name).shape, (links,))
+        for name in ("free_flow_time", "capacity", "alpha", "power", "fixed_cost")
+    }
+    for name, (shape, expected) in shapes.items():
+        if shape != expected:
+            raise ValueError(f"{name} has shape {shape}, expected {expected}")
+    for name in ("free_flow_time", "alpha", "power", "fixed_cost", "demand"):
+        values = getattr(problem, name)
+        _require(name, (values >= 0) & (values < np.inf), "must be finite and not negative")
+    _require("capacity", problem.capacity > 0, "must be positive")
+    _require("unit", problem.unit > 0, "must be positive")
+    has_finite_slope = (problem.power == 0) | (problem.power >= 1)
+    _require("power", has_finite_slope, "must be 0, or at least 1")
+    leader = np.empty(links, int)
+    leader[topology.segment] = np.arange(links)
+    leader = leader[topology.segment]
+    for name in ("free_flow_time", "capacity", "alpha", "power"):
+        values = getattr(problem, name)
+        _require(name, values == values[leader], "must equal that of the segment's other links")
+
+
+def _require(name: str, holds: np.ndarray, rule: str) -> None:
+    if not holds.all():
+        raise ValueError(f"{name}[{holds.argmin()}] {rule}")

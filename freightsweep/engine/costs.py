@@ -1,0 +1,131 @@
+"""Link costs, with loads and capacities in the common unit.
+
+    cost[a] = base[a] + delay[s]                      for link a of segment s
+    delay[s] = t0 * alpha * (load[s] / capacity) ** power
+    Z = sum_a base[a] * flow[a] + sum_s delay[s] * load[s] / (power + 1)
+
+`base` holds everything that does not move with the load, so Z's gradient is the cost.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from freightsweep.engine.jit import inlined, kernel
+from freightsweep.engine.problem import Floats, Indices, Problem
+
+LINE_SEARCH_STEPS = 120
+LINE_SEARCH_TOLERANCE = 1e-3
+
+
+class Links(NamedTuple):
+    segment: Indices  # (L,)
+    base_time: Floats  # (L,)
+    base_cost: Floats  # (L,)
+
+
+class Segments(NamedTuple):
+    """The delay curves of S segments, and the point on each where the flows now stand."""
+
+    delay_at_capacity: Floats  # 0 where the time is constant
+    per_capacity: Floats  # 1 / capacity
+    power: Floats  # at least 1
+    load: Floats
+    delay: Floats
+    slope: Floats  # d delay / d load
+
+
+def cost_model(problem: Problem) -> tuple[Links, Segments]:
+    """Split the problem's link times into a constant for each link and a curve for each segment."""
+    segment = problem.topology.segment.astype(np.uint32)
+    delay = np.where(np.isfinite(problem.capacity), problem.free_flow_time * problem.alpha, 0.0)
+    is_flat = problem.power == 0
+    base_time = problem.free_flow_time + delay * is_flat
+    rises = ~is_flat & (delay > 0)
+
+    def by_segment(values: Floats, if_constant: float) -> Floats:
+        gathered = np.full(int(segment.max(initial=0)) + 1, if_constant, float)
+        gathered[segment[rises]] = values[rises]
+        return gathered
+
+    capacity = problem.capacity * problem.unit[problem.topology.mode]
+    curves = by_segment(delay, 0), 1 / by_segment(capacity, np.inf), by_segment(problem.power, 1)
+    load, delay, slope = np.zeros((3, len(curves[0])))
+    links = Links(segment, base_time, base_time + problem.fixed_cost)
+    return links, Segments(*curves, load, delay, slope)
+
+
+@inlined
+def _raised(ratio: float, exponent: float) -> float:
+    """`ratio ** exponent`, multiplied out for whole exponents, which is several times faster."""
+    if exponent == 3:
+        return ratio * ratio * ratio
+    if exponent > 32 or exponent != int(exponent):
+        return ratio**exponent
+    result, bits = 1.0, int(exponent)
+    while bits:
+        if bits & 1:
+            result *= ratio
+        ratio *= ratio
+        bits >>= 1
+    return result
+
+
+@inlined
+def delay_and_slope(segments: Segments, s: int, load: float) -> tuple[float, float]:
+    ratio = max(load, 0.0) * segments.per_capacity[s]  # rounding can leave a load just below zero
+    per_ratio = segments.delay_at_capacity[s] * _raised(ratio, segments.power[s] - 1)
+    return per_ratio * ratio, per_ratio * segments.power[s] * segments.per_capacity[s]
+
+
+@inlined
+def add_load(segments: Segments, s: int, change: float) -> None:
+    segments.load[s] += change
+    segments.delay[s], segments.slope[s] = delay_and_slope(segments, s, segments.load[s])
+
+
+@kernel
+def add_loads(segments: Segments, change: Floats) -> None:
+    for s in range(len(change)):
+        add_load(segments, s, change[s])
+
+
+@kernel
+def set_flows(links: Links, segments: Segments, class_flow: Floats, cost: Floats) -> None:
+    """Load the segments with (3, L) flows, and fill in each link's cost."""
+    for s in range(len(segments.load)):
+        segments.load[s] = 0.0
+    for a in range(len(cost)):
+        segments.load[links.segment[a]] += class_flow[0, a] + class_flow[1, a] + class_flow[2, a]
+    for s in range(len(segments.load)):
+        add_load(segments, s, 0.0)
+    for a in range(len(cost)):
+        cost[a] = links.base_cost[a] + segments.delay[links.segment[a]]
+
+
+def delay_integrals(segments: Segments) -> Floats:
+    """(S,): the integral of each segment's delay from no load to its load."""
+    return segments.delay * segments.load / (segments.power + 1)
+
+
+@kernel
+def best_step(segments: Segments, change: Floats, descent: float) -> float:
+    """The step, from 0 to 1, that minimises Z when the loads move by `step * change`.
+
+    `descent` is dZ/dstep at 0. Bisection would do, but Newton's method is tried first.
+    """
+    low, high, step = 0.0, 1.0, 1.0
+    for attempt in range(LINE_SEARCH_STEPS):
+        derivative, curvature = descent, 0.0
+        for s in range(len(change)):
+            if change[s] != 0:
+                delay, slope = delay_and_slope(segments, s, segments.load[s] + step * change[s])
+                derivative += change[s] * (delay - segments.delay[s])
+                curvature += change[s] * change[s] * slope
+        if abs(derivative) <= -LINE_SEARCH_TOLERANCE * descent or (derivative < 0 and step == 1):
+            return step
+        low, high = (step, high) if derivative < 0 else (low, step)
+        step -= derivative / curvature
+        if attempt % 3 == 2 or not low < step < high:
+            step = (low + high) / 2
+    return low

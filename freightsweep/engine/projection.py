@@ -1,0 +1,41 @@
+"""Gradient projection between two searches for paths: balance the flow on the paths in hand.
+
+Shifts do nearly all of it. Where they stall, Newton steps take over.
+"""
+
+import numpy as np
+
+from freightsweep.engine.costs import Links, Segments
+from freightsweep.engine.newton import newton_step
+from freightsweep.engine.pool import PathPool
+from freightsweep.engine.problem import Floats
+from freightsweep.engine.shifts import shift_all, shift_until
+from freightsweep.engine.swaps import find_swaps, settle
+
+# The share of the gap to leave: the next search finds new paths, so more precision is wasted.
+DEEPEST, SHALLOWEST = 0.02, 0.3
+STEPS_PER_ENTRY = 4  # a pass over the swaps costs about as much as a scan of the pool at this ratio
+ROUNDING = 1e-15  # a gap below it is noise, and chasing that adds more
+PASSES_BEFORE_NEWTON = 20
+PASSES_AFTER_NEWTON = 3
+MOST_NEWTON_STEPS = 10
+
+
+def project(
+    pool: PathPool, links: Links, segments: Segments, class_weight: Floats, enough: float
+) -> None:
+    """Move `pool.flow` to lower its gap, counting the pool's own paths, towards `enough`."""
+    swaps, members = find_swaps(pool, links, segments, class_weight)
+    every = np.arange(len(swaps.moved), dtype=np.uint32)
+    gap, _ = shift_all(swaps, segments, every, np.inf, every)  # measures, and shifts none
+    goal = min(max(enough, DEEPEST * gap), SHALLOWEST * gap)
+    # Where passes are cheap beside a search, precision is nearly free and can save a search.
+    pass_cost = STEPS_PER_ENTRY * int(swaps.first[-1]) / max(pool.steps.used[0], 1)
+    goal = max(goal * min(pass_cost, 1) ** 2, ROUNDING)
+    gap = shift_until(swaps, segments, goal, gap, PASSES_BEFORE_NEWTON)
+    for _ in range(MOST_NEWTON_STEPS):
+        if gap <= goal:
+            break
+        newton_step(swaps, segments)
+        gap = shift_until(swaps, segments, goal, gap, PASSES_AFTER_NEWTON)
+    settle(swaps, members, pool.flow)

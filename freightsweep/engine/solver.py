@@ -1,0 +1,158 @@
+"""The outer loop: load the paths, measure the gap, add cheaper paths, move flow onto them."""
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from freightsweep.engine.checks import check_structure, check_values
+from freightsweep.engine.costs import Links, Segments, cost_model, delay_integrals, set_flows
+from freightsweep.engine.frank_wolfe import frank_wolfe_step
+from freightsweep.engine.pool import PathPool, class_flows, empty_pool
+from freightsweep.engine.pricing import extended, lacks_only_a_few, survey, worthwhile
+from freightsweep.engine.problem import Floats, Problem, Settings
+from freightsweep.engine.projection import project
+from freightsweep.engine.routing import Router
+from freightsweep.engine.solution import History, Solution
+from freightsweep.engine.warm import Basis, inherited
+from freightsweep.engine.wiring import Wiring, wire
+from freightsweep.vocabulary import INTERMODAL, RAIL, ROAD, TRAIN, TRUCK
+
+STEPS_PER_PAIR = 16  # a first guess: the pool grows when it must
+MARGIN = 0.2  # the known paths are balanced to this share of the gap asked for
+LARGEST_COST = 1e150  # its square is still a number
+
+
+class State(NamedTuple):
+    flows: Floats  # (3, L) in the common unit
+    cost: Floats  # (L,)
+    spent: Floats  # (3,) flow times cost
+    class_weight: Floats  # (3,) turns a class's excess cost into its gap
+
+
+class Progress(NamedTuple):
+    class_gap: Floats
+    objective: float
+    seconds: float
+
+
+def equilibrate(problem: Problem, settings: Settings, start: Solution | None) -> Solution:
+    began = time.perf_counter()
+    wiring = _checked_layout(problem, start)
+    links, segments = cost_model(problem)
+    router = Router(wiring, problem)
+    demand = problem.demand * np.repeat(problem.unit, np.diff(wiring.trips.first))
+    by_projection = settings.algorithm == "gradient-projection"
+    enough = MARGIN * settings.gap if settings.stop == "gap" else 0.0
+
+    def improved(pool: PathPool, state: State) -> State:
+        if by_projection:
+            project(pool, links, segments, state.class_weight, enough)
+        else:
+            frank_wolfe_step(pool, links, segments, demand)
+        return _load(pool, links, segments)
+
+    if start is None:
+        pool = empty_pool(len(wiring.trips.zone_node), STEPS_PER_PAIR * len(demand))
+    else:
+        pool = inherited(start._basis, router, demand)
+    state = _load(pool, links, segments)
+    if _has_pairs_without_paths(pool, demand):
+        found = survey(pool, router, demand, state.cost)
+        pool = extended(pool, router, demand, found.only(np.isinf(found.saving)))
+        state = _load(pool, links, segments)
+    if start is not None:
+        state = improved(pool, state)
+
+    progress: list[Progress] = []
+    converged, tidy = False, by_projection and settings.stop == "gap"
+    while True:
+        found = survey(pool, router, demand, state.cost)
+        objective = float((state.flows * links.base_cost).sum() + delay_integrals(segments).sum())
+        seconds = time.perf_counter() - began
+        progress.append(Progress(found.excess * state.class_weight, objective, seconds))
+        # The gap hardly feels a route that is missing on empty links, though their loads do. So if
+        # a few such routes are all that is left, they get one more iteration, which often ends it.
+        finishing = tidy and not converged and lacks_only_a_few(found)
+        converged = _has_converged(progress, settings)
+        if (converged and not finishing) or len(progress) > settings.max_iterations:
+            break
+        if by_projection:
+            found = worthwhile(found, wiring.trips, state.class_weight)
+        pool = extended(pool, router, demand, found, float(progress[-1].class_gap.max()))
+        state = improved(pool, state)
+
+    link_unit = problem.unit[problem.topology.mode]
+    travel_time = links.base_time + segments.delay[links.segment]
+    has_demand, has_route = demand > 0, found.routes.cost < np.inf
+    return Solution(
+        class_flow=state.flows / link_unit,
+        load=segments.load[links.segment] / link_unit,
+        travel_time=travel_time,
+        pair_cost=np.where(has_demand & has_route, found.routes.cost, np.nan),
+        unserved=has_demand & ~has_route,
+        total_time=(state.flows * travel_time).sum(axis=1) / problem.unit,
+        total_cost=state.spent / problem.unit,
+        class_gap=progress[-1].class_gap,
+        objective=objective,
+        normalized_objective=_normalized_objective(problem, demand, links, segments),
+        iterations=len(progress) - 1,
+        converged=converged,
+        history=History(*map(np.array, zip(*progress, strict=True))),
+        seconds=time.perf_counter() - began,
+        _basis=Basis(wiring, pool, router.barrier, router.rules, problem.unit),
+    )
+
+
+def _checked_layout(problem: Problem, start: Solution | None) -> Wiring:
+    if start is None:
+        check_structure(problem.topology, problem.pairs)
+        check_values(problem)
+        return wire(problem.topology, problem.pairs, problem.free_flow_time + problem.fixed_cost)
+    wiring = start._basis.wiring
+    for old, new in ((wiring.topology, problem.topology), (wiring.pairs, problem.pairs)):
+        if old is not new and not all(map(np.array_equal, old, new)):
+            raise ValueError("a warm start must have the problem's topology and pairs")
+    check_values(problem)
+    return wiring
+
+
+def _has_pairs_without_paths(pool: PathPool, demand: Floats) -> bool:
+    waiting = demand > 0
+    waiting[pool.pair] = False
+    return bool(waiting.any())
+
+
+def _load(pool: PathPool, links: Links, segments: Segments) -> State:
+    """Flows and costs, summed afresh from the paths so that no rounding builds up."""
+    flows, cost = class_flows(pool, len(links.segment)), np.empty(len(links.segment))
+    set_flows(links, segments, flows, cost)
+    if not cost.max(initial=0) < LARGEST_COST:
+        raise OverflowError(
+            f"the time of directed link {cost.argmax() + 1} overflows: "
+            "its capacity is far too small for its power"
+        )
+    spent = (flows * cost).sum(axis=1)
+    return State(flows, cost, spent, np.divide(1, spent, out=np.zeros(3), where=spent > 0))
+
+
+def _has_converged(progress: list[Progress], settings: Settings) -> bool:
+    now = progress[-1]
+    if settings.stop == "gap":
+        return bool(now.class_gap.max() <= settings.gap)
+    if len(progress) < 2:
+        return False
+    before = progress[-2].objective
+    return abs(now.objective - before) <= settings.gap * before
+
+
+def _normalized_objective(
+    problem: Problem, demand: Floats, links: Links, segments: Segments
+) -> float:
+    """The paper's figure: its eq. 11 over open directed links, each mode's term per vehicle."""
+    integral = links.base_time * segments.load[links.segment]
+    integral += delay_integrals(segments)[links.segment]
+    by_mode = np.bincount(problem.topology.mode, integral * problem.usable.any(axis=0), 3)
+    total = np.bincount(problem.pairs.demand_class, demand, 3)
+    vehicles = {ROAD: total[TRUCK] + total[INTERMODAL], RAIL: total[TRAIN] + total[INTERMODAL]}
+    return float(sum(by_mode[mode] / count for mode, count in vehicles.items() if count > 0))

@@ -1,0 +1,59 @@
+"""Start a scenario from another's paths: keep those still allowed, scaled to the new demand."""
+
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from freightsweep.engine.pool import PathPool, compacted, path_sums, selected
+from freightsweep.engine.problem import Exclusions, Floats, Ints, Mask, Reach
+from freightsweep.engine.routing import Router
+from freightsweep.engine.wiring import Wiring
+from freightsweep.vocabulary import INTERMODAL
+
+
+class Basis(NamedTuple):
+    """A solve's paths, and the rules that they were found under."""
+
+    wiring: Wiring
+    pool: PathPool
+    barrier: Floats  # (3, L) infinite where the class may not go
+    rules: tuple[Reach, Exclusions]
+    unit: Floats  # (3,)
+
+
+def inherited(basis: Basis, router: Router, demand: Floats) -> PathPool:
+    """A new pool, in which a pair either carries all its demand or has no path."""
+    pool = compacted(basis.pool)
+    keep = np.ones(len(pool.flow), bool)
+    if (newly_closed := router.barrier > basis.barrier).any():
+        keep &= path_sums(pool, newly_closed) == 0
+    if not all(map(np.array_equal, chain(*basis.rules), chain(*router.rules))):
+        keep &= _has_eligible_terminals(pool, router)
+    carried = np.bincount(pool.pair, pool.flow * keep, len(demand))
+    scale = np.divide(demand, carried, out=np.zeros(len(demand)), where=carried > 0)[pool.pair]
+    pool.flow[:] *= scale
+    keep &= scale > 0
+    return pool if keep.all() else selected(pool, keep)
+
+
+def _has_eligible_terminals(pool: PathPool, router: Router) -> Mask:
+    topology, pairs = router.wiring.topology, router.wiring.pairs
+    by_container = pairs.demand_class[pool.pair] == INTERMODAL
+    pair = pool.pair[by_container]
+    origin, destination = pairs.origin[pair], pairs.destination[pair]
+
+    def terminal_used(terminal_links: Ints) -> Ints:
+        number = np.zeros(len(topology.tail))
+        number[terminal_links] = np.arange(len(terminal_links))
+        return path_sums(pool, number)[by_container].astype(np.int32)
+
+    board, leave = terminal_used(topology.board_link), terminal_used(topology.leave_link)
+    reach, exclusions = router.rules
+    allowed = reach.board[origin, board] & reach.leave[destination, leave]
+    for terminals, origins, destinations in zip(*exclusions, strict=True):
+        applies = origins[origin] & destinations[destination]
+        allowed &= ~(applies & (terminals[board] | terminals[leave]))
+    eligible = np.ones(len(pool.pair), bool)
+    eligible[by_container] = allowed
+    return eligible

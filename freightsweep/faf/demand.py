@@ -1,0 +1,90 @@
+"""Totals between places become daily demand between zones, and a ledger of where each ton went."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from freightsweep.faf import tally as measures
+from freightsweep.faf.factors import Factors
+from freightsweep.faf.places import PLACES
+from freightsweep.faf.tally import Tally
+from freightsweep.faf.zoning import Zoning
+from freightsweep.vocabulary import CLASSES
+
+OTHER_MODE, TOTAL_ROW = "other mode", "total row"
+OFFSHORE, NOT_IN_NETWORK = "Alaska or Hawaii", "zone not in network"
+INTRAZONAL, NO_DISTANCE = "intrazonal", "no distance"
+TOO_SHORT, COMMODITY = "too short", "commodity"
+
+TONS_PER_UNIT = 1000  # FAF counts in thousands of short tons
+_IS_OFFSHORE = np.array([place.is_offshore for place in PLACES])
+_MODE_TONS = [measures.TRUCK_TONS, measures.RAIL_TONS, measures.MULTIMODAL_TONS]
+
+Floats = NDArray[np.float64]
+
+
+def demand_and_ledger(
+    tally: Tally, years: tuple[int, ...], zoning: Zoning, miles: Floats, factors: Factors
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """`miles` is (zone, zone), and NaN where unknown."""
+    shares = csr_array(zoning.shares)
+    tables, ledger = [], {}
+    for at, year in enumerate(years):
+        between_places = tally.between[..., at]
+        between_zones = np.array([shares.T @ measure @ shares for measure in between_places])
+        vehicles, tons, left_out = _convert(between_zones, miles, factors)
+        daily = np.concatenate([vehicles, tons]) * TONS_PER_UNIT / factors.days_per_year
+        tables.append(_table(daily, zoning.zones, year))
+        ledger[year] = {
+            "input": tally.all_rows[at],
+            **dict(zip(CLASSES, tons.sum(axis=(1, 2)), strict=True)),
+            TOTAL_ROW: tally.total_rows[at],
+            OTHER_MODE: tally.other_modes[at],
+            **_off_the_network(between_places[_MODE_TONS].sum(axis=0), zoning),
+            **left_out,
+        }
+    return pd.concat(tables, ignore_index=True), pd.DataFrame(ledger).rename_axis(columns="year")
+
+
+def _off_the_network(tons: Floats, zoning: Zoning) -> dict[str, float]:
+    lacking = ~zoning.shares.any(axis=1)
+    offshore = np.logical_or.outer(*[lacking & _IS_OFFSHORE] * 2)
+    elsewhere = np.logical_or.outer(lacking, lacking) & ~offshore
+    return {OFFSHORE: tons[offshore].sum(), NOT_IN_NETWORK: tons[elsewhere].sum()}
+
+
+def _convert(
+    between: Floats, miles: Floats, factors: Factors
+) -> tuple[Floats, Floats, dict[str, float]]:
+    """One year's (class, origin, destination) vehicles and tons, and the tons left out."""
+    truck_tons, rail_tons, multimodal_tons = between[_MODE_TONS]
+    interzonal = ~np.eye(len(miles), dtype=bool)
+    measured = interzonal & ~np.isnan(miles)  # trains alone need no distance
+    long_enough = measured & (miles >= factors.min_intermodal_miles)
+
+    truck_range = np.searchsorted(factors.trucks.range_ends, miles)
+    trucks = np.take_along_axis(between[measures.TRUCKS_BY_RANGE :], truck_range[None], axis=0)[0]
+    container_tons = between[measures.CONTAINER_TONS]
+    travels = np.array([measured, interzonal, long_enough])
+    vehicles = [trucks, between[measures.TRAINS], container_tons / factors.tons_per_container]
+    left_out = {
+        INTRAZONAL: np.trace(truck_tons + rail_tons + multimodal_tons),
+        NO_DISTANCE: (truck_tons + multimodal_tons)[interzonal & ~measured].sum(),
+        TOO_SHORT: multimodal_tons[measured & ~long_enough].sum(),
+        COMMODITY: (multimodal_tons - container_tons)[long_enough].sum(),
+    }
+    return travels * vehicles, travels * [truck_tons, rail_tons, container_tons], left_out
+
+
+def _table(daily: Floats, zones: NDArray[np.object_], year: int) -> pd.DataFrame:
+    origin, destination = np.nonzero(daily.any(axis=0))
+    names = [*CLASSES, *(f"{name}_tons" for name in CLASSES)]
+    return pd.DataFrame(
+        {
+            "origin": pd.array(zones[origin], dtype=str),
+            "destination": pd.array(zones[destination], dtype=str),
+            "year": np.full(len(origin), year),
+            **dict(zip(names, daily[:, origin, destination], strict=True)),
+        }
+    )

@@ -1,0 +1,177 @@
+"""Networks in our own tables, `nodes` and `links`, and rows that a study adds to any network."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from freightsweep.errors import Finding, InputError, raise_on_errors
+from freightsweep.inputs import fields, link_values
+from freightsweep.inputs.links import (
+    SEGMENT_FIX,
+    Rows,
+    directed_links,
+    disagreement,
+    ends,
+    of_nodes,
+    words_at,
+)
+from freightsweep.inputs.network import Network
+from freightsweep.inputs.nodes import appended, node_frame, on_the_globe, zone_frame
+from freightsweep.inputs.plausibility import second_halves_of_terminals, warn_of_doubtful_links
+from freightsweep.tabular.cells import cell_text
+from freightsweep.tabular.sheets import Sheet, text_frame
+from freightsweep.tabular.table import NamedFrame, Table, read_table
+from freightsweep.vocabulary import RAIL, ROAD
+
+# These feed the rules, and stay on as labels to select by.
+_KEPT_AS_LABELS = ("speed", "speed_limit", "lanes", "area", "tracks", "control")
+
+
+def read_native(
+    node_source: Path | NamedFrame,
+    link_source: Path | NamedFrame,
+    typed_length: str,
+    time_scale: float,
+    cross: bool | None,
+) -> Network:
+    """The network as far as it can be made out, with every finding among its `warnings`."""
+    node_table = read_table(node_source, fields.NODES)
+    nodes = _nodes(node_table, bool(cross))
+    centroids = nodes.node_id[nodes.kind == "centroid"]
+    if centroids.empty and "kind" in node_table:
+        node_table.complain("No node is a centroid.", "Give each zone a node of kind centroid.")
+
+    length_unit = "km" if typed_length in ("km", "metres") else "miles"
+    try:
+        table = read_table(link_source, fields.LINKS)
+    except InputError as error:
+        raise InputError(*node_table.findings, *error.findings) from None
+    if not len(table):
+        table.complain("The table has no links.", "Add a row for each.")
+    if "node_id" not in node_table or not len(node_table):  # or every link would be reported too
+        raise InputError(*node_table.findings, *table.findings)
+    links = _links(table, nodes, typed_length, length_unit, time_scale)
+    return Network(
+        nodes,
+        links,
+        zone_frame(centroids, centroids),
+        length_unit,
+        notes=(*node_table.notes, *table.notes),
+        warnings=(*node_table.findings, *table.findings),
+        time_scale=time_scale,
+    )
+
+
+def _nodes(table: Table, cross: bool) -> pd.DataFrame:
+    table.check_columns()
+    ids = table.unique_ids("node_id")
+    kind = words_at(list(fields.KINDS), table.words("kind"))
+    lon, lat = table.numbers("lon"), table.numbers("lat")
+    astray = ~on_the_globe(lon, lat)
+    problem = "The longitude and latitude are not on the globe, so maps leave the node out."
+    table.flag(astray, None, problem, "Give both in degrees, lon within 180 and lat 90.", "warning")
+    lon[astray] = lat[astray] = np.nan
+    return node_frame(ids, kind, (kind != "centroid") | cross, lon, lat, table)
+
+
+def _links(
+    table: Table,
+    nodes: pd.DataFrame,
+    typed_length: str,
+    length_unit: str,
+    time_scale: float,
+    existing: pd.DataFrame | None = None,
+) -> pd.DataFrame:
+    table.check_columns()
+    tail, head = ends(table, nodes.node_id)
+    mode = table.words("mode")
+    length = link_values.lengths(table, mode, typed_length, length_unit)
+    time = link_values.free_flow_times(table, mode, length, length_unit, time_scale)
+    two_way = table.words("two_way") == 1
+    rows = Rows(tail, head, mode, two_way, length, time, link_values.capacities(table, mode))
+
+    _check_modes(table, rows, nodes, existing)
+    labels = [name for name in table.cells if name in (*_KEPT_AS_LABELS, *table.labels())]
+    links = directed_links(table, rows, nodes, labels, pair_opposites=existing is None)
+    warn_of_doubtful_links(table, rows, nodes, length_unit)
+    if existing is None:
+        table.flag(
+            second_halves_of_terminals(rows),
+            "link_id",
+            "'{value}' is an earlier terminal the other way round, and counts as a second one.",
+            "One row works both ways: delete this one, unless there are two terminals.",
+            "warning",
+        )
+    return links
+
+
+def _check_modes(
+    table: Table, rows: Rows, nodes: pd.DataFrame, existing: pd.DataFrame | None
+) -> None:
+    for mode, name, other in ((ROAD, "road", "rail"), (RAIL, "rail", "road")):
+        foreign = nodes.kind == other
+        if existing is not None:  # in GMNS, one node may have both
+            same = existing[existing["mode"] == name]
+            foreign &= ~nodes.node_id.isin(pd.concat([same.from_node, same.to_node]))
+        for column, node in (("from_node", rows.tail), ("to_node", rows.head)):
+            table.flag(
+                (rows.mode == mode) & of_nodes(foreign, node),
+                column,
+                f"A {name} link cannot end at the {other} node '{{value}}'.",
+                "Correct the mode or the node: only terminals and centroids join road to rail.",
+            )
+
+
+def add_links(
+    network: Network, rows: Sequence[Mapping[str, object]], places: Sequence[str]
+) -> Network:
+    """Append rows given as in a link table. `places` say where each was typed, for findings.
+
+    Existing links keep their order and segments. A new row shares a segment only by naming it.
+    """
+    if not rows:
+        return network
+    header = tuple(dict.fromkeys(str(key) for row in rows for key in row))
+    texts = ([cell_text(row.get(key)) for key in header] for row in rows)
+    sheet = Sheet(header, text_frame(texts, range(len(rows))))
+    table = Table(places[0], sheet, fields.LINKS, places=places)
+    for field in fields.LINKS:  # so that each row is told what it lacks
+        if field.default is None:
+            table.cells[field.name] = table.text(field.name)
+    old, unit = network.links, network.length_unit
+    new = _links(table, network.nodes, unit, unit, network.time_scale, old)
+
+    taken = new.link_id[new.link.isin(old.link) | new.link_id.isin(old.link_id)]
+    problem = "The network already has a link '{value}'."
+    table.flag(
+        table.text("link_id").isin(taken), "link_id", problem, "Give the new one another id."
+    )
+    new = new.assign(segment=_joined_segments(table, new, old))
+    warnings = raise_on_errors(table.findings)
+
+    return replace(network, links=appended(old, new), warnings=network.warnings + warnings)
+
+
+def _joined_segments(table: Table, new: pd.DataFrame, old: pd.DataFrame) -> np.ndarray:
+    """The new links' segments: an existing track's where they name it, and otherwise fresh ones."""
+    segment = np.full(len(new), -1)
+    if "segment_name" in new and "segment_name" in old:
+        tracks = old[(old["mode"] == "rail") & (old.segment_name != "")]
+        tracks = tracks.drop_duplicates("segment_name").set_index("segment_name")
+        row = np.cumsum(new.link == new.link_id) - 1
+        for at in np.flatnonzero((new["mode"] == "rail") & new.segment_name.isin(tracks.index)):
+            link = new.iloc[at]
+            track = tracks.loc[link.segment_name]
+            segment[at] = track.segment
+            if link.link == link.link_id and (difference := disagreement(link, track)):
+                problem = (
+                    f"{link.link!r} shares a track with {track.link_id!r}, "
+                    f"but they differ in {difference}."
+                )
+                table.findings.append(Finding(table.place(row[at]), problem, SEGMENT_FIX))
+    fresh = segment < 0
+    segment[fresh] = old.segment.max() + 1 + pd.factorize(new.segment[fresh])[0]
+    return segment

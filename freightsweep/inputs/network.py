@@ -1,0 +1,37 @@
+"""A network as every reader leaves it: checked, with directed links and numbered segments."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from freightsweep.errors import Finding
+
+LINK_COLUMNS = (
+    "link", "link_id", "from_node", "to_node", "mode", "length", "free_flow_time",
+    "capacity", "alpha", "beta", "toll", "segment",
+)  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Nodes, directed links and zones. Every frame has a plain range index, and ids are text.
+
+    nodes: `node_id`, `kind` (centroid, road or rail), `through` (paths may cross it), `lon` and
+        `lat` (NaN if unknown), `name`, then the table's other columns.
+    links: `LINK_COLUMNS`, then the table's other columns, as text labels. `link` is the directed
+        link's id (`r17`, then `r17:r`) and `link_id` its row's. `capacity` is infinite where
+        blank; `alpha` and `beta` are NaN where the mode's defaults apply. `segment` numbers, from
+        0, the sets of links that share one load, and they agree in time, capacity, alpha and beta.
+    zones: `zone`, and the `node_id` at which its demand starts and ends.
+    notes: what a user must know of the data, such as that it is synthetic, and its credits.
+    time_scale: what a time typed in the study or its tables is multiplied by: 1/60 for minutes.
+    """
+
+    nodes: pd.DataFrame
+    links: pd.DataFrame
+    zones: pd.DataFrame
+    length_unit: str = "miles"
+    time_unit: str = "hours"
+    notes: tuple[str, ...] = ()
+    warnings: tuple[Finding, ...] = ()
+    time_scale: float = 1.0

@@ -1,0 +1,11 @@
+"""A second opinion on any set of flows, in plain NumPy and SciPy.
+
+It shares no code with the engine or with `ProblemBuilder`. From the tables and a scenario's edits
+it works out the link values, the demand, the terminals in reach and the shortest costs afresh.
+"""
+
+from freightsweep.recheck.rechecker import Rechecker
+from freightsweep.recheck.result import Recheck
+from freightsweep.recheck.stranded import pairs_without_path
+
+__all__ = ["Recheck", "Rechecker", "pairs_without_path"]

@@ -1,0 +1,208 @@
+"""What the maps draw: the lines, and their loads in as many scenarios as fit on the page.
+
+A line is all the links of one mode between two nodes. Its load is the sum over their segments, and
+its ratio to capacity and its time are the largest of theirs, so all three are unique wherever the
+segments' loads are.
+"""
+
+import base64
+import math
+import zlib
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from freightsweep.analysis.selection import Labels, narrow
+from freightsweep.errors import counted, listing
+from freightsweep.reporting import words
+from freightsweep.reporting.analyses import Analyses, Position, link_frame
+from freightsweep.reporting.canvas import Canvas, place
+
+MOST_LINES = 8_000
+MOST_LINK_VALUES = 8_000_000  # of one variable, in memory at once
+MOST_SCENARIOS = 20_000
+MOST_BYTES = 13_000_000  # of lines and frames; the rest of a page is at most a few megabytes
+# Each field's variable, and the bits of its mantissa that are kept: 4 digits, or 3.
+FIELDS = {"load": ("load", 15), "ratio": ("volume_capacity", 11), "time": ("travel_time", 11)}
+# When the grid must be thinned, an axis of options keeps this many values for a parameter's one.
+OPTION_PREFERENCE = 8
+
+Frames = NDArray[np.float32]  # (*grid, field, line)
+
+
+@dataclass(frozen=True, eq=False)
+class MapData:
+    lines: pd.DataFrame  # mode, name, ids, x, y, x2, y2; a terminal starts at its road end
+    canvas: Canvas
+    kept: dict[str, list[int]]  # the positions on each axis that `frames` holds
+    frames: Frames
+    packed: str
+    shown: Position
+    baseline: Position  # the axes on which it differs from whatever is shown
+    left_out: list[str]
+
+    def rows(self, position: Position) -> pd.DataFrame:
+        """The lines in one scenario, beside its baseline. The page's script does the same."""
+        frame, base = (
+            self.frames[tuple(kept.index(at[axis]) for axis, kept in self.kept.items())]
+            for at in (position, position | self.baseline)
+        )
+        fields = dict(zip(FIELDS, frame, strict=True))
+        return self.lines.assign(**fields, base_load=base[0], base_time=base[2])
+
+
+def make_map_data(analyses: Analyses, show: Labels | None) -> MapData:
+    shown = _opening(analyses) | _positions(analyses, show or {})
+    options = [axis for axis in analyses.axes if axis not in analyses.parameters]
+    baseline = dict.fromkeys(options or analyses.axes, 0)
+    links, canvas, left_out = _drawn_links(analyses, shown)
+
+    lines = _lines(links)
+    room = max(MOST_BYTES - len(lines.to_json(orient="records")), 1)
+    most = min(MOST_LINK_VALUES // max(len(links), 1), MOST_SCENARIOS)
+    while True:
+        kept = _thinned(analyses, shown, most)
+        frames = _read_frames(analyses, links, kept)
+        packed = pack(frames)
+        held = math.prod(frames.shape[:-2])
+        if len(packed) <= room or held > most:  # the second: it cannot be thinned further
+            break
+        most = int(0.9 * held * room / len(packed))
+    left_out += _describe_thinning(analyses, kept)
+    return MapData(lines, canvas, kept, frames, packed, shown, baseline, left_out)
+
+
+def pack(frames: Frames) -> str:
+    """Neighbouring scenarios are alike, so their bits' differences, byte by byte, deflate well."""
+    bits = frames.astype("<f4").view("<u4").ravel()
+    step = frames.shape[-2] * frames.shape[-1]
+    changes = np.concatenate([bits[:step], bits[step:] ^ bits[: len(bits) - step]])
+    return base64.b64encode(zlib.compress(changes.view("u1").reshape(-1, 4).T.tobytes())).decode()
+
+
+def _opening(analyses: Analyses) -> Position:
+    """The best option or else the most harmful, so that the difference view has something in it."""
+    shown = analyses.reference
+    rankings = {axis: table.dropna(subset="benefit") for axis, table in analyses.rankings.items()}
+    if rankings:
+        is_gain = any(
+            (table["benefit"] > table["uncertainty"]).any() for table in rankings.values()
+        )
+        ends = {axis: table.iloc[0 if is_gain else -1] for axis, table in rankings.items()}
+        axis = max(ends, key=lambda axis: ends[axis]["benefit"] * (1 if is_gain else -1))
+        shown |= _positions(analyses, {axis: ends[axis]["option"]})
+    elif shown and not any(shown.values()):
+        shown[analyses.axes[-1]] = analyses.data.sizes[analyses.axes[-1]] - 1
+    converged = analyses.selection.converged
+    return shown if converged[shown] or not converged.any() else analyses.place_of_most(converged)
+
+
+def _positions(analyses: Analyses, labels: Labels) -> Position:
+    chosen = narrow(analyses.data[["status"]], labels)
+    return {
+        axis: analyses.data[axis].values.tolist().index(chosen[axis].item())
+        for axis in labels
+        if axis in analyses.axes
+    }
+
+
+def _drawn_links(analyses: Analyses, shown: Position) -> tuple[pd.DataFrame, Canvas, list[str]]:
+    """In the order of their `line`, and indexed by their place in the dataset."""
+    data, left_out = analyses.data, []
+    links = link_frame(data[["load", "link_capacity"]].isel(shown).compute())
+    canvas = place(links, data.attrs.get("network", ""))
+    rail_nodes = links.loc[links["mode"] == "rail", ["from_node", "to_node"]].to_numpy().ravel()
+    is_backwards = (links["mode"] == "terminal") & links["from_node"].isin(rail_nodes)
+    links[["x", "y", "x2", "y2"]] = canvas.ends
+    links.loc[is_backwards, ["x2", "y2", "x", "y"]] = canvas.ends[is_backwards]
+
+    zones = np.union1d(data.get("pair_origin", []), data.get("pair_destination", []))
+    at_zone = links[["from_node", "to_node"]].isin(zones).any(axis=1)
+    is_connector = at_zone & np.isinf(links["link_capacity"]) & (links["mode"] != "terminal")
+    is_connector &= ~is_connector.groupby(links["mode"]).transform("all")
+    is_placed = np.isfinite(canvas.ends).all(axis=1)
+    for dropped, reason in (
+        (is_connector, "that only tie a zone to the network and never congest"),
+        (~is_connector & ~is_placed, "with an end that has no coordinates"),
+    ):
+        if count := links["link_id"][dropped].nunique():
+            left_out.append(f"The maps leave out {counted(count, 'link')} {reason}.")
+    links = links[is_placed & ~is_connector]
+
+    ends = np.sort(links[["from_node", "to_node"]].to_numpy(str), axis=1)
+    links = links.assign(line=links.groupby([links["mode"], *ends.T], sort=False).ngroup())
+    if (count := links["line"].nunique()) > MOST_LINES:
+        # Ranked within each mode, or trucks would crowd out the trains.
+        lines = links.groupby("line").agg({"load": "max", "mode": "first"}).fillna({"load": 0})
+        busiest = lines.groupby("mode")["load"].rank(ascending=False).nsmallest(MOST_LINES)
+        links = links[links["line"].isin(busiest.index)]
+        left_out.append(f"The maps draw the {MOST_LINES:,} busiest of {count:,} lines.")
+    return links.sort_values("line", kind="stable"), canvas, left_out
+
+
+def _lines(links: pd.DataFrame) -> pd.DataFrame:
+    first = links.drop_duplicates("line")
+    ids = links.drop_duplicates(["line", "link_id"]).groupby("line")["link_id"].agg(listing)
+    lines = first[["mode", "x", "y", "x2", "y2"]].reset_index(drop=True)
+    return lines.assign(name=[*map(words.label, first["title"])], ids=[*map(words.label, ids)])
+
+
+def _thinned(analyses: Analyses, shown: Position, most: int) -> dict[str, list[int]]:
+    """A smaller grid, rather than a sample, so that every setting of the controls has a map."""
+    counts = {axis: analyses.data.sizes[axis] for axis in analyses.axes}
+    weights = dict.fromkeys(counts, 1) | dict.fromkeys(analyses.parameters, OPTION_PREFERENCE)
+    least = {axis: 1 + (shown[axis] > 0) for axis in counts}
+    while math.prod(counts.values()) > most:
+        if not (loose := [axis for axis in counts if counts[axis] > least[axis]]):
+            break
+        axis = max(loose, key=lambda axis: (counts[axis] > 2, counts[axis] * weights[axis]))
+        counts[axis] -= max(counts[axis] // 50, 1)
+
+    kept = {}
+    for axis, count in counts.items():
+        size = analyses.data.sizes[axis]
+        if axis in analyses.rankings:
+            effect = analyses.rankings[axis].set_index("option")["benefit"].abs()
+            order = np.argsort(-effect[analyses.data[axis].values].to_numpy(), kind="stable")
+        else:
+            order = np.linspace(size - 1, 0, count).round().astype(int)
+        kept[axis] = sorted(list(dict.fromkeys([0, shown[axis], *order.tolist()]))[:count])
+    return kept
+
+
+def _describe_thinning(analyses: Analyses, kept: dict[str, list[int]]) -> list[str]:
+    sizes = analyses.data.sizes
+    parts = [
+        f"{len(at):,} of the {sizes[axis]:,} "
+        + (
+            f"options of {axis} (those of most effect)"
+            if axis in analyses.rankings
+            else f"values of {axis}"
+        )
+        for axis, at in kept.items()
+        if len(at) < sizes[axis]
+    ]
+    text = (
+        f"To stay under 20 MB, the maps hold {math.prod(map(len, kept.values())):,} of the "
+        f"{analyses.data['status'].size:,} scenarios: {'; '.join(parts)}. The findings, rankings "
+        "and shares of variance cover them all. To map others, make a report with --set or --show."
+    )
+    return [text] if parts else []
+
+
+def _read_frames(analyses: Analyses, links: pd.DataFrame, kept: dict[str, list[int]]) -> Frames:
+    starts = np.flatnonzero(~links["line"].duplicated())
+    is_counted = ~links.duplicated(["line", "segment"]).to_numpy()
+    fields = []
+    for field, (variable, bits) in FIELDS.items():
+        array = analyses.data[variable].variable.isel(kept).transpose(*kept, "link")
+        values = array.isel(link=links.index.to_numpy()).values
+        if field == "load":
+            merged = np.add.reduceat(values * is_counted, starts, axis=-1)
+        else:
+            merged = np.fmax.reduceat(values, starts, axis=-1)
+        mantissa, exponent = np.frexp(np.minimum(merged, 1e38).astype(np.float32))
+        fields.append(np.ldexp(np.round(mantissa * 2**bits), exponent - bits))
+    return np.stack(fields, axis=-2)

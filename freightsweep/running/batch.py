@@ -1,0 +1,80 @@
+"""Solve any scenarios of a plan, on its grid or off it, in this process or on Dask.
+
+The scenarios are cut into chains by their order alone, so the results are the same to the last bit
+wherever they are solved. Neighbours that are alike make the best use of warm starts.
+"""
+
+import threading
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
+
+from freightsweep.engine import Settings
+from freightsweep.running.chain import Kept, Solved, solve_chain
+from freightsweep.running.observer import Observer, Silent
+from freightsweep.scenarios import ProblemBuilder, Scenario, plan_from_files, plan_to_files
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+CHAIN_LENGTH = 16
+
+Files = tuple[tuple[str, bytes], ...]
+
+_loading = threading.Lock()
+
+
+def solve_batch(
+    builder: ProblemBuilder,
+    scenarios: Sequence[Scenario],
+    keep: Callable[[Solved], Kept],
+    *,
+    settings: Settings | None = None,
+    client: "Client | None" = None,
+    observer: Observer | None = None,
+) -> list[Kept | Exception]:
+    """As `solve_chain`, in order. With a `client`, `keep` runs on its workers."""
+    observer = observer or Silent()
+    firsts = range(0, len(scenarios), CHAIN_LENGTH)
+    chains = {first: scenarios[first : first + CHAIN_LENGTH] for first in firsts}
+    results: dict[int, list[Kept | Exception]] = {}
+
+    def land(first: int, outcomes: list[Kept | Exception]) -> None:
+        results[first] = outcomes
+        observer.advance(len(outcomes))
+
+    if client is None:
+        for first, chain in chains.items():
+            land(first, list(solve_chain(builder, chain, keep, settings)))
+    else:
+        from freightsweep.running.dispatcher import KILLED, dispatch  # Dask is slow to import
+
+        # A task, unlike scattered data, is done again if the worker that holds its result dies.
+        files = client.submit(_as_pairs, plan_to_files(builder.plan))
+
+        def call(first: int) -> tuple[Any, ...]:
+            return _solve_on_worker, files, chains[first], keep, settings
+
+        for first in dispatch(client, firsts, call, land, observer):
+            land(first, [ChildProcessError(KILLED)] * len(chains[first]))
+    return [outcome for first in firsts for outcome in results[first]]
+
+
+def _as_pairs(files: dict[str, bytes]) -> Files:
+    return tuple(files.items())
+
+
+def _solve_on_worker(
+    files: Files,
+    scenarios: Sequence[Scenario],
+    keep: Callable[[Solved], Kept],
+    settings: Settings | None,
+) -> list[Kept | Exception]:
+    with _loading:
+        builder = _builder(files)
+    return list(solve_chain(builder, scenarios, keep, settings))
+
+
+@lru_cache(maxsize=2)
+def _builder(files: Files) -> ProblemBuilder:
+    return ProblemBuilder(plan_from_files(dict(files)))

@@ -1,0 +1,101 @@
+"""From a study to a `Plan`: read the tables, and check the study against them."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from freightsweep.errors import Finding, InputError, raise_on_errors
+from freightsweep.inputs import read_inputs, read_network
+from freightsweep.inputs.demand import Demand
+from freightsweep.inputs.network import LINK_COLUMNS, Network
+from freightsweep.scenarios.additions import with_added_links
+from freightsweep.scenarios.edits import Change
+from freightsweep.scenarios.options import OptionResolver
+from freightsweep.scenarios.plan import Axis, Plan
+from freightsweep.scenarios.years import check_years
+from freightsweep.study import Config, EachAxis, OptionAxis, ParameterAxis, Study, review_study
+from freightsweep.study.document import in_line_order
+from freightsweep.study.grid import check_size
+
+
+def load_plan(config: Config) -> Plan:
+    """Raises an `InputError` with everything that is wrong in the study and its tables."""
+    study, findings = review_study(config)
+    if study is None:
+        raise InputError(*findings)
+    reading: dict[str, Any] = {
+        "length_unit": study.units.length,
+        "time_unit": study.units.time,
+        "cross_centroids": study.cross_centroids,
+    }
+    tables = study.frames.get("network", study.network)
+    try:
+        network, demand = read_inputs(tables, study.frames.get("demand", study.demand), **reading)
+    except InputError as error:
+        with suppress(InputError):  # if only the demand is faulty, the edits can still be checked
+            _join(study, read_network(tables, **reading), findings)
+        raise InputError(*in_line_order([*findings, *error.findings], study.place.file)) from None
+    return _plan(study, network, demand, findings)
+
+
+def make_plan(study: Study, network: Network, demand: Demand) -> Plan:
+    return _plan(study, network, demand, [])
+
+
+def _plan(study: Study, table: Network, demand: Demand, findings: list[Finding]) -> Plan:
+    network, axes = _join(study, table, findings)
+    findings += (*check_years(study, demand), *network.warnings, *demand.warnings)
+    warnings = raise_on_errors(in_line_order(findings, study.place.file))
+    return Plan(study, table, network, demand, axes, warnings)
+
+
+def _join(
+    study: Study, table: Network, findings: list[Finding]
+) -> tuple[Network, tuple[Axis, ...]]:
+    """The network with every added link, and the axes with their selectors resolved on it."""
+    network = with_added_links(study, table, findings)
+    axes = _axes(study, network, len(table.links), findings)
+    findings += (*_check_axis_names(study, network), *_check_tolls_count(study, axes))
+    return network, axes
+
+
+def _axes(
+    study: Study, network: Network, table_links: int, findings: list[Finding]
+) -> tuple[Axis, ...]:
+    resolver = OptionResolver(network, table_links, findings)
+    sizes = {axis.name: len(axis) for axis in study.grid}
+    axes = []
+    for axis in study.grid:
+        if isinstance(axis, ParameterAxis):
+            whole = all(abs(value) < 2**53 and value == int(value) for value in axis.values)
+            axes.append(Axis(axis.name, tuple(map(int if whole else float, axis.values))))
+        elif isinstance(axis, OptionAxis):
+            axes.append(resolver.named_options(axis))
+        elif isinstance(axis, EachAxis):
+            rows = resolver.each_row(axis)
+            sizes[axis.name] = len(rows) + 1
+            if too_large := check_size(sizes, study.max_scenarios, study.place.at("grid")):
+                findings += too_large
+                break
+            axes.append(resolver.each_option(axis, rows))
+    return tuple(axes)
+
+
+def _check_axis_names(study: Study, network: Network) -> Iterator[Finding]:
+    labels = {name.casefold() for name in network.links if name not in LINK_COLUMNS}
+    for axis in study.grid:
+        if axis.name.casefold() in labels:
+            problem = f"The link table has a column {axis.name!r} too, and results hold both."
+            which = "the column" if isinstance(axis, ParameterAxis) else "the axis or the column"
+            yield axis.place.error(problem, f"Rename {which}.")
+
+
+def _check_tolls_count(study: Study, axes: tuple[Axis, ...]) -> Iterator[Finding]:
+    if study.model.toll_weight or any(axis.name == "toll_weight" for axis in axes):
+        return
+    for axis in axes:
+        edits = (edit for option in axis.options for edit in option.edits)
+        if any(isinstance(edit, Change) and edit.column == "toll" for edit in edits):
+            problem = "Tolls are edited here, but change no route while toll_weight is 0."
+            fix = "Under `model`, set toll_weight to the hours that one unit of toll is worth."
+            yield study.place.at("grid", axis.name).warning(problem, fix)

@@ -1,0 +1,215 @@
+"""From an axis as typed to options whose edits hold positions, with each edit checked."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from freightsweep.errors import Finding, listing
+from freightsweep.inputs.network import Network
+from freightsweep.scenarios.additions import row_of
+from freightsweep.scenarios.edits import Add, Change, Close, Edit, Positions, ScaleDemand, Withhold
+from freightsweep.scenarios.identity import digest, frame_digest
+from freightsweep.scenarios.plan import Axis, Option
+from freightsweep.scenarios.selectors import Mask, Selectors
+from freightsweep.study import EachAxis, OptionAxis
+from freightsweep.study.document import Place, fold
+from freightsweep.study.edits import AddEdit, CloseEdit, DemandEdit, ScaleEdit, SetEdit, TypedEdit
+from freightsweep.vocabulary import CLASSES, MODES_OF_CLASS
+
+LinkEdit = CloseEdit | ScaleEdit | SetEdit
+
+
+class OptionResolver:
+    """Takes the axes in order, since an edit sees only the links that are added before it."""
+
+    def __init__(self, network: Network, table_links: int, findings: list[Finding]) -> None:
+        self.network, self.table_links, self.findings = network, table_links, findings
+        self.selectors = Selectors(network)
+        self.visible: Mask = np.arange(len(network.links)) < table_links
+        self.refused: set[str] = set()  # ids of faulty additions, which have their own findings
+
+    @cached_property
+    def columns(self) -> dict[str, np.ndarray]:
+        names = ("link", "link_id", "mode", "segment", "capacity", "toll")
+        return {name: self.network.links[name].to_numpy() for name in names}
+
+    def named_options(self, axis: OptionAxis) -> Axis:
+        before, after = self.visible, self.visible.copy()
+        options = []
+        for typed in axis.options.values():
+            self.visible = before.copy()
+            edits = [edit for one in typed for edit in self._resolve(one)]
+            costs = [one.edit.cost for one in typed if one.edit.cost is not None]
+            options.append(Option(tuple(edits), sum(costs) if costs else None))
+            after |= self.visible
+        self.visible = after
+        return Axis(axis.name, tuple(axis.options), tuple(options))
+
+    def each_row(self, axis: EachAxis) -> dict[str, Positions]:
+        """The matching links of each matching row, by its id."""
+        edit, place = axis.edit
+        assert isinstance(edit, LinkEdit)
+        links = self._select(edit, place)
+        if links is None:
+            return {}
+        ids = self.columns["link_id"][links]
+        rows = {
+            str(row): links[at]
+            for row, at in pd.Series(ids).groupby(ids, sort=False).indices.items()
+        }
+        if "none" in rows:
+            problem = "A link's id is 'none', the name of the option with no edit."
+            self.findings.append(place.error(problem, "Rename the link."))
+        return dict(sorted(rows.items(), key=lambda row: row[1][0]))
+
+    def each_option(self, axis: EachAxis, rows: dict[str, Positions]) -> Axis:
+        edit, place = axis.edit
+        assert isinstance(edit, LinkEdit)
+        zones = self._zones(edit, place) if isinstance(edit, CloseEdit) else ()
+        options = (
+            Option(tuple(self._link_edits(edit, links, self._names(links), zones)), edit.cost)
+            for links in rows.values()
+        )
+        return Axis(axis.name, ("none", *rows), (Option(), *options))
+
+    def _resolve(self, typed: TypedEdit) -> Iterable[Edit]:
+        edit, place = typed
+        if isinstance(edit, AddEdit):
+            return self._add(edit)
+        zones = self._zones(edit, place) if isinstance(edit, CloseEdit | DemandEdit) else ()
+        if isinstance(edit, DemandEdit):
+            classes = _class_positions(edit.classes)
+            identity = digest("scale_demand", edit.scale_demand, classes, *zones)
+            return [ScaleDemand(identity, edit.scale_demand, classes, *zones)]
+        links = self._select(edit, place)
+        if links is None:
+            return []
+        return self._link_edits(edit, links, self._subject(edit, links), zones)
+
+    def _add(self, edit: AddEdit) -> list[Edit]:
+        link_id = row_of(edit).get("link_id", "")
+        links = self.selectors.having("link_id", link_id)
+        if not links.size or links[0] < self.table_links:
+            self.refused.add(link_id)
+            return []
+        self.visible[links] = True
+        rows = self.network.links.iloc[links].drop(columns="segment")
+        filled = rows.loc[:, (rows.notna() & (rows != "")).any()].sort_index(axis=1)
+        return [Add(digest("add", list(filled), frame_digest(filled)), links)]
+
+    def _link_edits(
+        self, edit: LinkEdit, links: Positions, subject: object, zones: tuple[Positions, ...]
+    ) -> Iterator[Edit]:
+        if isinstance(edit, CloseEdit) and (edit.origins or edit.destinations):
+            yield Withhold(digest("withhold", subject, *zones), links, *zones)
+        elif isinstance(edit, CloseEdit):
+            yield _close(links, subject, edit.classes)
+        else:
+            relative = isinstance(edit, ScaleEdit)
+            for column, value in edit.changes.items():
+                if column == "free_flow_time" and not relative:
+                    value *= self.network.time_scale
+                if column == "capacity" and value == 0:
+                    yield _close(links, subject, CLASSES)
+                elif not (relative and value == 1):
+                    identity = digest(column, relative, value, subject)
+                    yield Change(identity, links, column, value, relative)
+
+    def _names(self, links: Positions) -> list[str]:
+        return sorted(self.columns["link"][links])
+
+    def _subject(self, edit: LinkEdit, links: Positions) -> object:
+        """The links, in a form that a new option elsewhere in the study cannot change.
+
+        A selector without ids may come to match a link that such an option adds. So it stands
+        for the table's links that it matches, and its own wording for any added ones.
+        """
+        wording = {fold(column): sorted(v) for column, v in _selector(edit)[1].items()}
+        if wording.keys() <= {"link_id", "link"}:
+            return self._names(links)
+        return self._names(links[links < self.table_links]), sorted(wording.items())
+
+    def _zones(self, edit: CloseEdit | DemandEdit, place: Place) -> tuple[Positions, ...]:
+        return (
+            self.selectors.zones(edit.origins, place.at("origins"), self.findings),
+            self.selectors.zones(edit.destinations, place.at("destinations"), self.findings),
+        )
+
+    def _select(self, edit: LinkEdit, place: Place) -> Positions | None:
+        key, selector = _selector(edit)
+        if self.refused.intersection(selector.get("link_id", ())):
+            return None
+        links = self.selectors.links(selector, place.at(key), self.findings)
+        if links is None:
+            return None
+        unseen, links = links[~self.visible[links]], links[self.visible[links]]
+        if unseen.size and (not links.size or {"link_id", "link"} & set(map(fold, selector))):
+            problem = f"{listing(self._rows(unseen))} does not exist yet when this edit applies."
+            fix = "Add it on an earlier axis, or earlier in this option."
+            self.findings.append(place.at(key).error(problem, fix))
+            return None
+        if isinstance(edit, CloseEdit):
+            self.findings += self._check_closure(edit, links, place)
+        else:
+            self.findings += self._check_change(edit, links, place)
+        return links
+
+    def _rows(self, links: Positions) -> list[str]:
+        return list(dict.fromkeys(self.columns["link_id"][links]))
+
+    def _rest_of_segments(self, links: Positions) -> Positions:
+        segment = self.columns["segment"]
+        rest = np.isin(segment, segment[links]) & self.visible
+        rest[links] = False
+        return np.flatnonzero(rest)
+
+    def _check_closure(self, edit: CloseEdit, links: Positions, place: Place) -> Iterator[Finding]:
+        modes = self.columns["mode"][links]
+        if edit.origins or edit.destinations:
+            if (others := links[modes != "terminal"]).size:
+                problem = (
+                    f"Only terminals close by pair, and this matches {listing(self._rows(others))}."
+                )
+                fix = "Add `mode: terminal`, or remove origins and destinations."
+                yield place.error(problem, fix)
+            elif (rest := self._rest_of_segments(links)).size:
+                problem = "A terminal is withheld from a pair in both directions or in neither."
+                yield place.error(problem, f"Select `link_id: [{listing(self._rows(rest))}]`.")
+            elif "intermodal" not in edit.classes:
+                problem = "Only intermodal demand uses terminals."
+                yield place.at("classes").error(problem, "Remove `classes`.")
+        elif not any(set(MODES_OF_CLASS[name]) & set(modes) for name in edit.classes):
+            problem = f"This does nothing: {listing(edit.classes)} demand never uses these links."
+            yield place.at("classes").warning(problem, "Check the mode and the classes.")
+
+    def _check_change(
+        self, edit: ScaleEdit | SetEdit, links: Positions, place: Place
+    ) -> Iterator[Finding]:
+        if edit.free_flow_time is not None and (rest := self._rest_of_segments(links)).size:
+            problem = f"A segment has one time, and this leaves out {listing(self._names(rest))}."
+            fix = f"Select `link_id: [{listing(self._rows(rest))}]` too, or set a toll instead."
+            yield place.at("free_flow_time").error(problem, fix)
+        if isinstance(edit, ScaleEdit):
+            if edit.capacity and np.isinf(self.columns["capacity"][links]).all():
+                problem = "These links have no capacity in the table to scale."
+                yield place.at("capacity").warning(problem, "Give them one, or use `set`.")
+            if edit.toll and not self.columns["toll"][links].any():
+                problem = "These links have no toll in the table to scale."
+                yield place.at("toll").warning(problem, "Give them one, or use `set`.")
+
+
+def _selector(edit: LinkEdit) -> tuple[str, dict[str, tuple[str, ...]]]:
+    if isinstance(edit, CloseEdit):
+        return "close", edit.close
+    return ("scale", edit.scale) if isinstance(edit, ScaleEdit) else ("set", edit.set)
+
+
+def _class_positions(names: Iterable[str]) -> Positions:
+    return np.array(sorted(map(CLASSES.index, names)), np.intp)
+
+
+def _close(links: Positions, subject: object, names: Iterable[str]) -> Close:
+    classes = _class_positions(names)
+    return Close(digest("close", subject, classes.tolist()), links, classes)

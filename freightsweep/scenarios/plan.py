@@ -1,0 +1,172 @@
+"""A study that has passed every check. Its grid is never written out: scenarios come by index."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from freightsweep.errors import Finding, listing, raise_on_errors, suggest
+from freightsweep.inputs.demand import Demand
+from freightsweep.inputs.network import Network
+from freightsweep.scenarios.edits import Edit
+from freightsweep.scenarios.identity import demand_digest, network_digest
+from freightsweep.scenarios.years import Blend, base_year, blend
+from freightsweep.study import Model, Study
+
+Index = tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Option:
+    edits: tuple[Edit, ...] = ()
+    cost: float | None = None
+
+    @property
+    def identity(self) -> str:
+        """Empty for an option that changes nothing."""
+        return "+".join(edit.identity for edit in self.edits)
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """A model parameter, whose labels are its values, or named options."""
+
+    name: str
+    labels: tuple[Any, ...]  # all int, all float or all str
+    options: tuple[Option, ...] = ()
+
+    @property
+    def is_parameter(self) -> bool:
+        return not self.options
+
+    @property
+    def costs(self) -> tuple[float | None, ...]:
+        """Of each option; None where none of its edits has one."""
+        return tuple(option.cost for option in self.options)
+
+    def position(self, value: object) -> int | None:
+        """Where a label stands, given as itself or as text."""
+        try:
+            return self.labels.index(float(str(value)) if self.is_parameter else str(value))
+        except ValueError:
+            return None
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """All that sets one problem apart from the others on its tables. It need not be on a grid."""
+
+    labels: dict[str, Any]  # by axis
+    model: Model  # with the year, if the study or its demand has any
+    blend: Blend
+    edits: tuple[Edit, ...]
+
+    @property
+    def year(self) -> int | None:
+        return self.model.year
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """`network` is `table_network` with the links that any option adds appended to it."""
+
+    study: Study
+    table_network: Network
+    network: Network
+    demand: Demand
+    axes: tuple[Axis, ...]
+    warnings: tuple[Finding, ...] = ()
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(len(axis.labels) for axis in self.axes)
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.demand.notes + self.network.notes))
+
+    @cached_property
+    def model(self) -> Model:
+        """The parameters that hold where no axis sets them."""
+        if self.study.model.year is not None:
+            return self.study.model
+        year = base_year(self.study.growth, self.demand.years)
+        return self.study.model.model_copy(update={"year": year})
+
+    def scenario(self, index: Index) -> Scenario:
+        chosen = list(zip(self.axes, index, strict=True))
+        model = self.model.model_copy(
+            update={axis.name: self._typed(axis, n) for axis, n in chosen if axis.is_parameter}
+        )
+        return Scenario(
+            labels={axis.name: axis.labels[n] for axis, n in chosen},
+            model=model,
+            blend=blend(model.year, self.study.growth, self.demand.years),
+            edits=tuple(e for axis, n in chosen if axis.options for e in axis.options[n].edits),
+        )
+
+    def _typed(self, axis: Axis, position: int) -> float:
+        """Whole labels are ints, but a parameter keeps its own type, or 4 would differ from 4.0."""
+        label = axis.labels[position]
+        return float(label) if isinstance(getattr(self.model, axis.name), float) else label
+
+    def index_of(self, chosen: Mapping[str, object]) -> Index:
+        """The scenario with these labels; an axis that is not named takes its first."""
+        axes = {axis.name: axis for axis in self.axes}
+        index = dict.fromkeys(axes, 0)
+        findings = []
+        for name, value in chosen.items():
+            place = f"{name}={value}"
+            if name not in axes:
+                fix = suggest(name, axes) or "This study has no grid."
+                if name in Model.model_fields:
+                    fix = f"Add `{name}: [{value}]` under `grid`."
+                findings.append(Finding(place, f"The study has no axis {name!r}.", fix))
+            elif (position := axes[name].position(value)) is None:
+                problem = f"The axis {name} has no value {str(value)!r}."
+                findings.append(Finding(place, problem, _other_values(axes[name], value)))
+            else:
+                index[name] = position
+        raise_on_errors(findings)
+        return tuple(index.values())
+
+    @cached_property
+    def network_digest(self) -> str:
+        """Of the tables alone: an added link is part of its option's identity."""
+        return network_digest(self.table_network)
+
+    @cached_property
+    def demand_digest(self) -> str:
+        return demand_digest(self.demand)
+
+    def identities(self, axis: Axis) -> tuple[str, ...]:
+        """What each of an axis's labels does, comparable between plans and with `fixed`."""
+        if axis.is_parameter:
+            return tuple(self._setting(axis.name, label) for label in axis.labels)
+        return tuple(option.identity for option in axis.options)
+
+    @property
+    def fixed(self) -> dict[str, str]:
+        """The identity of each parameter that is no axis, `year` included."""
+        swept = {axis.name for axis in self.axes}
+        return {name: self._setting(name, v) for name, v in self.model if name not in swept}
+
+    def _setting(self, name: str, value: Any) -> str:
+        if name != "year":
+            return f"{name}={float(value)!r}".removesuffix(".0")
+        layer, share, factors = blend(value, self.study.growth, self.demand.years)
+        table = "the table's demand"
+        if years := self.demand.years:
+            table += f" of {value if share else years[layer]}"
+        return table if factors == (1, 1, 1) else f"{table} times {factors}"
+
+
+def _other_values(axis: Axis, value: object) -> str:
+    if axis.is_parameter:
+        return f"Choose from {listing(axis.labels, 12)}, or add it to the axis."
+    return suggest(str(value), axis.labels)

@@ -1,0 +1,144 @@
+"""Bring a store into line with a study before any solving: create, keep, extend or overwrite it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from freightsweep.store.arrays import Index
+from freightsweep.store.folder import Folder
+from freightsweep.store.layout import StoreLayout, stored_plan
+from freightsweep.store.matching import Match, match
+from freightsweep.store.publishing import publishing, tidy
+from freightsweep.store.store import Block, Store, find_store
+from freightsweep.store.survey import is_solved
+from freightsweep.store.variables import CONVERGED, NOT_CONVERGED
+
+
+@dataclass(frozen=True, eq=False)
+class StoreUpdate:
+    """What a study asks of a store. Working it out writes nothing."""
+
+    folder: Folder
+    layout: StoreLayout
+    overwrite: bool
+    old: Store | None
+    match: Match | None = None  # None: no result is kept
+    is_needed: bool = True
+
+    @property
+    def retries(self) -> bool:
+        """The unconverged get another try when they are allowed more iterations."""
+        limit = self.layout.plan.study.solver.max_iterations
+        return self.old is not None and limit > self.old.attrs["solver"]["max_iterations"]
+
+    @cached_property
+    def kept(self) -> NDArray[np.bool_]:
+        """Over the old grid: the scenarios whose results stay."""
+        if self.old is None or self.match is None:
+            return np.zeros((), bool)
+        status = self.old.read("status")
+        return status == CONVERGED if self.retries else is_solved(status)
+
+    @property
+    def left_to_solve(self) -> int:
+        return self.layout.plan.size - int(self.kept.sum())
+
+    def again(self) -> "StoreUpdate":
+        """Once the lease is held, since another run may have changed the store until then."""
+        return review(self.folder, self.layout, self.overwrite)
+
+
+def review(folder: Folder, layout: StoreLayout, overwrite: bool) -> StoreUpdate:
+    """Raises an `InputError` if results would be invalidated or dropped."""
+    old = find_store(folder)
+    if old is None or overwrite:
+        return StoreUpdate(folder, layout, overwrite, old)
+    plan = layout.plan
+    same = old.attrs["inputs"] == layout.attrs["inputs"] and all(
+        np.array_equal(old.read(axis.name), axis.labels) for axis in plan.axes
+    )
+    if same:
+        unmoved = {axis.name: {at: at for at in range(len(axis.labels))} for axis in plan.axes}
+        found = Match(tuple(unmoved), unmoved)
+    else:
+        found = match(stored_plan(old), plan, str(folder))
+    return StoreUpdate(folder, layout, overwrite, old, found, is_needed=not same)
+
+
+def apply(update: StoreUpdate, say: Callable[[str], None]) -> Store:
+    """The caller holds the lease."""
+    folder, layout, old = update.folder, update.layout, update.old
+    tidy(folder)
+    if old is None or update.match is None:
+        with publishing(folder, old, layout, keep=False) as store:
+            return store
+    if not update.is_needed and old.attrs["versions"] == layout.attrs["versions"]:
+        return old
+
+    keep = (
+        update.match.moves_nothing
+        and old.grid == layout.plan.shape
+        and np.array_equal(old.read("link"), layout.coordinates["link"])
+    )
+    if keep and update.retries:
+        _forget_unconverged(old)
+    with publishing(folder, old, layout, keep) as store:
+        if not keep:
+            say(f"Extending {folder}: copying {update.kept.sum():,} results to the new grid.")
+            _carry(old, store, update.match, update.kept, layout)
+    return store
+
+
+def _forget_unconverged(store: Store) -> None:
+    status = store.read("status")
+    for position, region in store.blocks():
+        if (again := status[region] == NOT_CONVERGED).any():
+            block = store.read_block(position)
+            for name, values in block.items():
+                values[again] = store.arrays[name].fill
+            store.write_block(position, {"status": block["status"]})  # before the values go
+            store.write_block(position, block)
+
+
+def _carry(
+    old: Store, new: Store, match: Match, kept: NDArray[np.bool_], layout: StoreLayout
+) -> None:
+    """Copy results block by block, with one old and one new block in memory at a time."""
+    relink = _relinker(old, layout)
+    for position, region in new.blocks():
+        moves: dict[Index, list[tuple[Index, Index]]] = {}
+        for within in np.ndindex(*(part.stop - part.start for part in region)):
+            index = match.old_index(new.grid_index(position, within))
+            if index is not None and kept[index]:
+                source, was_within = old.position_of(index)
+                moves.setdefault(source, []).append((was_within, within))
+        if moves:
+            block = new.blank_block(position)
+            for source, places in moves.items():
+                for name, values in relink(old.read_block(source)).items():
+                    for was_within, within in places:
+                        block[name][within] = values[was_within]
+            new.write_block(position, block)
+
+
+def _relinker(old: Store, layout: StoreLayout) -> Callable[[Block], Block]:
+    """To the new list of links. One that is new was not built in any old scenario."""
+    link = pd.Index(old.read("link")).get_indexer(layout.coordinates["link"])
+    segment = layout.coordinates["segment"]
+    of_segment = np.full(segment.max() + 1, -1)
+    np.maximum.at(of_segment, segment, link)
+    sharing = np.where(link < 0, of_segment[segment], link)
+
+    def relink(block: Block) -> Block:
+        for name, values in block.items():
+            if old.arrays[name].dims[-1:] == ("link",):
+                source = sharing if name in ("load", "volume_capacity") else link
+                unbuilt = np.nan if name == "travel_time" else 0.0
+                block[name] = np.where(source < 0, unbuilt, values[..., source])
+        return block
+
+    return relink

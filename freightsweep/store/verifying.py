@@ -1,0 +1,71 @@
+"""Recheck a store's equilibria from the store alone, with code that the engine does not share."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from freightsweep.recheck import Recheck, Rechecker
+from freightsweep.scenarios import Plan
+from freightsweep.store.arrays import Index
+from freightsweep.store.store import Store
+from freightsweep.store.survey import is_solved
+from freightsweep.store.variables import CONVERGED
+from freightsweep.vocabulary import CLASSES
+
+_RECHECKED = (
+    "flow", "load", "travel_time", "demand", "unserved", "total_time", "total_cost", "class_gap",
+    "objective", "od_cost",
+)  # fmt: skip
+
+
+def selection(store: Store, plan: Plan, labels: Mapping[str, object]) -> NDArray[np.bool_]:
+    """Over the grid: the solved scenarios that have these labels."""
+    places = zip(plan.axes, plan.index_of(labels), strict=True)
+    chosen = np.zeros(store.grid, bool)
+    chosen[tuple(at if axis.name in labels else slice(None) for axis, at in places)] = True
+    return np.asarray(chosen & is_solved(store.read("status")))
+
+
+def verify(
+    store: Store, plan: Plan, chosen: NDArray[np.bool_]
+) -> Iterator[tuple[Index, list[str]]]:
+    """Each chosen scenario with its faults, in words; none if it is sound."""
+    rechecker, solver = Rechecker(plan), plan.study.solver
+    pairs = _pair_cells(store, plan)
+    for position, region in store.blocks():
+        if not chosen[region].any():
+            continue
+        block = store.read_block(position)
+        for within in np.argwhere(chosen[region]):
+            index = store.grid_index(position, within)
+            stored = {name: values[tuple(within)] for name, values in block.items()}
+            if not np.isfinite(stored["class_flow"]).all():
+                yield index, ["class_flow is missing, or not a number"]
+                continue
+            is_bound = stored["status"] == CONVERGED and solver.stop == "gap"
+            recheck = rechecker.recheck(plan.scenario(index), stored["class_flow"])
+            yield index, _faults(recheck, stored, solver.gap if is_bound else None, pairs)
+
+
+def _faults(
+    recheck: Recheck, stored: Mapping[str, Any], gap: float | None, pairs: tuple[NDArray[Any], ...]
+) -> list[str]:
+    claimed = {name: stored[name] for name in _RECHECKED if name in stored}
+    is_open = stored["link_capacity"] > 0
+    claimed["capacity"] = stored["link_capacity"]
+    claimed["volume_capacity"] = np.where(is_open, stored["volume_capacity"], np.nan)
+    faults = recheck.faults(gap, **claimed)
+    if stored["gap"] != stored["class_gap"].max():
+        faults.append("gap is not the largest of class_gap")
+    if not np.allclose(stored["pair_unserved"], recheck.od_unserved[pairs], rtol=1e-6, atol=1e-30):
+        faults.append("pair_unserved differs from the demand that has no path")
+    return faults
+
+
+def _pair_cells(store: Store, plan: Plan) -> tuple[NDArray[Any], ...]:
+    zones = plan.network.zones["zone"]
+    labels = {"pair_class": CLASSES, "pair_origin": zones, "pair_destination": zones}
+    return tuple(pd.Index(known).get_indexer(store.read(name)) for name, known in labels.items())

@@ -1,0 +1,329 @@
+"""The one table reader: a file becomes named columns of text that know where they came from."""
+
+import difflib
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from freightsweep.errors import Finding, InputError, listing, suggest
+from freightsweep.tabular import cells
+from freightsweep.tabular.field import Field
+from freightsweep.tabular.sheets import Sheet, frame_sheet, read_sheet
+
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Wording = str | Callable[[int], str]  # `{value}` stands for the cell; a function gets its position
+
+MOST_LISTED = {"error": 10, "warning": 3}  # rows for each kind of finding
+_TRIMMED = " \t\r\n\u00a0\u200b\u202f\u3000\ufeff"
+
+
+class NamedFrame(NamedTuple):
+    """A data frame that stands in for a file, and what findings call it."""
+
+    name: str
+    frame: pd.DataFrame
+
+
+def read_table(source: str | Path | NamedFrame, fields: Sequence[Field] = ()) -> "Table":
+    """Read a CSV, TSV, Excel or Parquet file. `fields` help to find its header, and name columns.
+
+    Raises `InputError` if there is no table at all. Lesser faults go to the table's `findings`.
+    """
+    if isinstance(source, NamedFrame):
+        name, sheet, noun = source.name, frame_sheet(source.frame), "data frame"
+    else:
+        headers = cells.header_spellings(fields)
+        name, sheet, noun = str(source), read_sheet(Path(source), headers), "file"
+    if not any(sheet.header):
+        raise InputError(Finding(name, f"The {noun} is empty.", "Add a header and some rows."))
+    return Table(name, sheet, fields)
+
+
+class Table:
+    """Trimmed text in named columns, and the findings of whatever has been asked of it so far.
+
+    cells: indexed by row number, without the empty rows. A column has its field's name if it has
+        one, and otherwise its `normal_header`.
+    headers, units: by column, the header as typed and the unit that it names, if any.
+    places: for rows that are not from a file, what to call each in place of its number.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        sheet: Sheet,
+        fields: Sequence[Field] = (),
+        row_word: str = "row",
+        places: Sequence[str] | None = None,
+    ) -> None:
+        self.name, self.row_word, self.places = name, row_word, places
+        self.fields = {field.name: field for field in fields}
+        self.delimiter, self.notes = sheet.delimiter, sheet.notes
+        self.findings = list(sheet.warnings)
+        self.headers: dict[str, str] = {}
+        self.units: dict[str, str] = {}
+        width = max(len(sheet.header), sheet.cells.shape[1])
+        text = sheet.cells.reindex(columns=range(width), fill_value="").astype(str)
+        text = pd.DataFrame({at: text[at].str.strip(_TRIMMED) for at in text})
+        self.cells = text[(text != "").any(axis=1)]
+        self._drop_remarks()
+        self.cells = self._name_columns([header.strip(_TRIMMED) for header in sheet.header])
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.cells
+
+    def _drop_remarks(self) -> None:
+        """A row that is `# some words` alone is no data. One with more cells may well be."""
+        if (marked := self.cells[0].str.startswith("#").to_numpy()).any():
+            remark = marked & (self.cells.iloc[:, 1:] == "").all(axis=1).to_numpy()
+            problem = "The row starts with #, but is read like any other."
+            self.flag(marked & ~remark, None, problem, "To leave it out, delete it.", "warning")
+            self.keep(~remark)
+
+    def _name_columns(self, header: list[str]) -> pd.DataFrame:
+        spellings = cells.header_spellings(self.fields.values())
+        squashed = [cells.header_key(typed) for typed in header]
+        chosen: dict[str, str] = {}  # a field goes to the best of its spellings that is present
+        for spelling, (name, _) in spellings.items():
+            if spelling in squashed:
+                chosen.setdefault(name, spelling)
+        columns: dict[str, pd.Series] = {}
+        for at, typed in enumerate(header):
+            text = self.cells[at]
+            name, unit = spellings.get(squashed[at], ("", None))
+            if chosen.get(name) != squashed[at]:
+                name, unit = cells.normal_header(typed), None
+            if not name or name in columns:
+                if (text == "").all() or (
+                    typed == self.headers.get(name) and text.equals(columns[name])
+                ):
+                    continue
+                if name in self.fields and (columns[name] != "").any():
+                    self.complain(f"Two different columns are called {typed!r}.", "Keep one.")
+                if name not in self.fields:
+                    name = f"{name}_{at + 1}"
+            columns[name], self.headers[name] = text, typed
+            if unit:
+                self.units[name] = unit
+        # Cells past the last name mean a stray delimiter, which has shifted the others.
+        named = max((at + 1 for at, typed in enumerate(header) if typed), default=0)
+        self.flag(
+            (self.cells.iloc[:, named if self.delimiter else len(header) :] != "").any(axis=1),
+            None,
+            "The row has more cells than the header has names.",
+            "Name every column, and put quotes around any value that has the delimiter in it.",
+        )
+        return pd.DataFrame(columns, index=self.cells.index)
+
+    def keep(self, rows: Mask) -> None:
+        """Forget the other rows."""
+        self.cells = self.cells[rows]
+
+    def place(self, at: int) -> str:
+        row = self.cells.index[at]
+        return self.places[row] if self.places else f"{self.name}, {self.row_word} {row}"
+
+    def row(self, at: int) -> str:
+        """How a finding in this table refers to another of its rows."""
+        return self.place(at) if self.places else f"{self.row_word} {self.cells.index[at]}"
+
+    def complain(
+        self, problem: str, fix: str = "", severity: Literal["error", "warning"] = "error"
+    ) -> None:
+        """Record a finding about the table as a whole."""
+        self.findings.append(Finding(self.name, problem, fix, severity))
+
+    def flag(
+        self,
+        rows: ArrayLike,
+        column: str | None,
+        problem: Wording,
+        fix: Wording = "",
+        severity: Literal["error", "warning"] = "error",
+    ) -> None:
+        """Record a finding for the first few of the marked rows, and count the rest."""
+        marked = np.flatnonzero(rows)
+        where = f", column {self.headers.get(column) or column.lstrip('_')}" if column else ""
+
+        def worded(wording: Wording, at: int) -> str:
+            if callable(wording):
+                return wording(at)
+            return wording.replace("{value}", self.text(column).iloc[at][:60] if column else "")
+
+        most = MOST_LISTED[severity]
+        for at in marked[:most]:
+            found = Finding(self.place(at) + where, worded(problem, at), worded(fix, at), severity)
+            self.findings.append(found)
+        if len(rest := marked[most:]):
+            more = f"The same holds for {len(rest):,} more, from {self.row(rest[0])} on."
+            self.findings.append(Finding(self.name + where, more, "", severity))
+
+    def check_columns(self) -> None:
+        """Find the required columns that are missing, and the optional ones that look misspelt."""
+        for name, field in self.fields.items():
+            if name in self:
+                continue
+            near = difflib.get_close_matches(name, self.labels(), n=1, cutoff=0.82)
+            rename = f"If {self.headers[near[0]]!r} is meant, rename it." if near else ""
+            if field.default is None:
+                fix = rename or f"Add one: the header has {listing(self.headers.values(), 12)}."
+                self.complain(f"There is no column {name}.", fix)
+            elif near:
+                self.complain(f"There is no column {name}.", rename, "warning")
+
+    def labels(self) -> list[str]:
+        """The columns that have a header, but are no field."""
+        return [name for name, typed in self.headers.items() if typed and name not in self.fields]
+
+    def text(self, column: str) -> pd.Series:
+        """A column's text; an absent column is blank throughout."""
+        if column in self:
+            return self.cells[column]
+        return pd.Series("", self.cells.index, dtype=str)
+
+    def blank(self, column: str) -> Mask:
+        """Where a column of numbers has nothing, or says so."""
+        return self.text(column).str.lower().isin(cells.NO_VALUE).to_numpy()
+
+    def require(self, column: str, rows: Mask | bool = True, fix: str = "Give a number.") -> None:
+        """Flag the missing numbers of a column that is there."""
+        if column in self:
+            self.flag(self.blank(column) & rows, column, "The number is missing.", fix)
+
+    def numbers(self, column: str, rows: Mask | bool = True, infinite: bool = False) -> Floats:
+        """The numbers in the given rows. Blanks, faults and the other rows are NaN."""
+        if column not in self:
+            return np.full(len(self), np.nan)
+        text = self.text(column)
+        values = cells.parse_numbers(text, self._decimal_mark(column, rows))
+        if (faulty := np.isnan(values) & rows).any():
+            faulty &= ~self.blank(column)
+            self.flag(faulty, column, "'{value}' is not a number.", "Give digits alone, no unit.")
+        if column in self.fields and self.fields[column].type == "quantity":
+            self.flag(
+                faulty := (values < 0) & rows, column, "{value} is negative.", "Give 0 or more."
+            )
+            values[faulty] = np.nan
+        if not infinite:
+            self.flag(
+                faulty := np.isinf(values) & rows,
+                column,
+                "{value} is not finite.",
+                "Give a number.",
+            )
+            values[faulty] = np.nan
+        return np.where(rows, values, np.nan)
+
+    def _decimal_mark(self, column: str, rows: Mask | bool) -> cells.DecimalMark:
+        """How to read `1,234`: as the file's other numbers show, or else as its type suggests."""
+        if self.delimiter != ";" and not self._has_commas:
+            return "."
+        text = self.text(column)
+        doubtful = text.str.fullmatch(cells.EITHER_WAY).to_numpy() & rows
+        if not doubtful.any():
+            return "."
+        if len(self._decimal_marks) == 1:
+            return next(iter(self._decimal_marks))
+        if self.delimiter != ";":
+            doubtful &= text.str.contains(",", regex=False).to_numpy()
+        if self.delimiter != "," or self._decimal_marks:
+            self.flag(
+                doubtful,
+                column,
+                "{value} is ambiguous: the file does not show if that is a decimal or thousands.",
+                "Leave out thousands separators, or give decimals a fourth digit.",
+            )
+        return "."
+
+    def _number_columns(self) -> Iterable[pd.Series]:
+        kinds = {name: field.type for name, field in self.fields.items()}
+        return (
+            self.cells[c] for c in self.cells if not kinds or kinds.get(c) in ("number", "quantity")
+        )
+
+    @cached_property
+    def _has_commas(self) -> bool:
+        return any(text.str.contains(",", regex=False).any() for text in self._number_columns())
+
+    @cached_property
+    def _decimal_marks(self) -> set[cells.DecimalMark]:
+        if self.delimiter is None:  # its true numbers have points, whatever its text cells use
+            return set()
+        return set().union(*map(cells.decimal_marks, self._number_columns()))
+
+    def words(self, column: str, rows: Mask | bool = True) -> NDArray[np.intp]:
+        """Each cell's position among its field's words; -1 for blanks, faults and other rows."""
+        field = self.fields[column]
+        words = list(field.words)
+        codes, typed = pd.factorize(self.text(column))
+        found = [cells.find_word(text, field.words) for text in typed]
+        positions = np.array([words.index(w) if w else -1 for w in found], np.intp)[codes]
+        if column in self:
+            blank = (self.text(column) == "").to_numpy()
+            choices = f"Give {', '.join(words[:-1])} or {words[-1]}."
+            self.flag((positions < 0) & ~blank & rows, column, "'{value}' is not known.", choices)
+            self.flag(blank & rows & (field.default is None), column, "It is blank.", choices)
+        return np.where(rows, positions, -1)
+
+    def unique_ids(self, column: str) -> pd.Series:
+        """The ids that a table defines."""
+        ids = cells.normal_ids(self.text(column))
+        if column in self:
+            self.flag(ids == "", column, "The id is missing.", "Give every row its own.")
+            self.flag(
+                ids.duplicated() & (ids != ""),
+                column,
+                lambda at: (
+                    f"{ids.iloc[at]!r} is also the id of "
+                    f"{self.row(int(np.argmax(ids == ids.iloc[at])))}."
+                ),
+                "Give every row its own.",
+            )
+        return ids
+
+    def references(self, column: str, known: pd.Series, noun: str) -> NDArray[np.intp]:
+        """Where each id stands among the `known` ids of nodes or zones; negative for faults."""
+        ids = self.text(column)
+        found = cells.match_ids(ids, known)
+        if column not in self or (found >= 0).all():
+            return found
+        blank = (ids == "").to_numpy()
+        self.flag(blank, column, f"The {noun} is missing.", "Give its id.")
+        first = ~ids.duplicated().to_numpy()
+
+        def unknown(at: int) -> str:
+            uses = int((ids == ids.iloc[at]).sum())
+            also = f" ({uses:,} {self.row_word}s use it)" if uses > 1 else ""
+            return f"The network has no {noun} {ids.iloc[at]!r}{also}."
+
+        def meant(at: int) -> Iterable[str]:
+            return known[cells.id_keys(known) == cells.id_keys(ids.iloc[[at]]).iloc[0]]
+
+        self.flag(
+            (found == cells.UNKNOWN) & first & ~blank,
+            column,
+            unknown,
+            lambda at: how_to_mend_id(ids.iloc[at], known, noun),
+        )
+        self.flag(
+            (found == cells.AMBIGUOUS) & first,
+            column,
+            lambda at: f"{ids.iloc[at]!r} could be any of the {noun}s {listing(meant(at))}.",
+            "Type the id in full, in a column formatted as text.",
+        )
+        return np.where(blank, cells.UNKNOWN, found)
+
+
+def how_to_mend_id(typed: str, known: pd.Series, noun: str) -> str:
+    # A number that is nearly right is no more likely to be meant than any other.
+    hint = "" if typed.isdigit() or len(known) > 20_000 else suggest(typed, known)
+    return hint if hint.endswith("?") else f"Correct the id, or add the {noun} to the network."

@@ -1,5 +1,0 @@
-"""The results store: one xarray dataset in Zarr, with the inputs that made it."""
-
-from sweep.store.dataset import open_store
-
-__all__ = ["open_store"]

@@ -1,0 +1,38 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from freightsweep.recheck import Rechecker
+from freightsweep.running import batch
+from freightsweep.running.clusters import local_threads
+from freightsweep.running.variables import variables_of
+from freightsweep.scenarios import ProblemBuilder, load_plan
+from tests.running.studies import WIDER, new_road, study
+
+
+@pytest.fixture
+def off_the_grid(monkeypatch):
+    """Two options of one axis together, at demands that no axis has. The third overflows."""
+    monkeypatch.setattr(batch, "CHAIN_LENGTH", 4)
+    plan = load_plan(study({"projects": {"wider": WIDER, "new": new_road("new", 2)}}))
+    first, second = plan.scenario((0,)), plan.scenario((1,))
+    both = replace(first, edits=first.edits + second.edits)
+    scales = [1.0, 2.0, 1e200, 3.0, 4.0, 5.0]
+    models = (both.model.model_copy(update={"demand_scale": scale}) for scale in scales)
+    return ProblemBuilder(plan), [replace(both, model=model) for model in models]
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_scenarios_off_the_grid_are_solved_warm_and_alike_here_and_on_dask(off_the_grid, solves):
+    builder, scenarios = off_the_grid
+    here = batch.solve_batch(builder, scenarios, variables_of)
+    assert sum(start is None for _, start, _ in solves) == 2
+    with local_threads(2) as client:
+        there = batch.solve_batch(builder, scenarios, variables_of, client=client)
+    for results in (here, there):
+        assert isinstance(results.pop(2), OverflowError)
+    del scenarios[2]
+    for scenario, one, other in zip(scenarios, here, there, strict=True):
+        np.testing.assert_array_equal(one["class_flow"], other["class_flow"])
+        assert Rechecker(builder.plan).recheck(scenario, one["class_flow"]).faults(1e-10) == []
