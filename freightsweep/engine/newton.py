@@ -17,7 +17,7 @@ from scipy.sparse import csc_array
 from freightsweep.engine.cholesky import factorise, substitute
 from freightsweep.engine.costs import Segments, add_loads, best_step
 from freightsweep.engine.problem import Floats, Mask
-from freightsweep.engine.swaps import Swaps
+from freightsweep.engine.swaps import DUST, Swaps
 
 Operator = Callable[[Floats], Floats]
 
@@ -36,7 +36,7 @@ def newton_step(swaps: Swaps, segments: Segments) -> None:
         swaps.first.view(np.int32),
     )
     room = np.minimum(swaps.moved - swaps.least, swaps.most - swaps.moved)
-    inside = np.flatnonzero(room > 0)
+    inside = np.flatnonzero(room > DUST * room.max(initial=0))
     crossings = csc_array(entries, shape=(len(segments.load), len(room)))[:, inside]
     difference = swaps.base_cost[inside] + crossings.T @ segments.delay
     room, moved = room[inside], swaps.moved[inside]

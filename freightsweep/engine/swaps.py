@@ -23,6 +23,8 @@ from freightsweep.engine.problem import Floats, Indices
 
 # What rounding leaves on a basic path whose shares were all taken, relative to the last of them.
 RESIDUE = 1e-13
+# Newton steps shrink a dying path's flow without ever emptying it. At this share it counts as none.
+DUST = 1e-30
 
 
 class Swaps(NamedTuple):
@@ -194,3 +196,5 @@ def settle(swaps: Swaps, members: Members, flow: Floats) -> None:
         flow[basic] -= change
         if flow[basic] < RESIDUE * change:
             flow[basic] = 0.0
+        if flow[path] < DUST * flow[basic]:
+            flow[path] = 0.0

@@ -61,3 +61,21 @@ def test_a_gap_that_cannot_be_reached_ends_at_the_limit_with_sound_flows():
     solution = engine.solve(problem, engine.Settings(gap=0, max_iterations=60))
     assert abs(true_gap(problem, solution.load)) < 1e-13
     assert len(solution.paths().flow) < 10 * len(problem.demand)
+
+
+def test_dying_paths_are_emptied_before_their_flows_overflow_a_newton_step():
+    """Left alone, such flows fall to 1e-241 in 40 warm starts."""
+    problem, solution = grid_problem(seed=7, demand=90, alpha=1, power=15), None
+    random = np.random.default_rng(7)
+    for _ in range(20):
+        changed = replace(problem, capacity=problem.capacity * random.uniform(0.9, 1.1, 80))
+        solution = engine.solve(changed, engine.Settings(gap=1e-10), solution)
+        assert true_gap(changed, solution.load) < 1.01e-10
+        assert solution.paths().flow.min() > 1e-35
+
+
+def test_a_vanishing_demand_beside_real_ones_overflows_nothing():
+    problem = grid_problem(seed=5, demand=90, alpha=1, power=15)
+    start = engine.solve(problem)
+    problem.demand[::2] = 1e-305
+    assert true_gap(problem, engine.solve(problem, start=start).load) < 1.01e-6
