@@ -1,6 +1,7 @@
 """`check` and `init`: getting a study ready to run."""
 
 import shlex
+import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,13 +13,16 @@ from freightsweep.vocabulary import UNIT_OF_CLASS
 
 if TYPE_CHECKING:
     from freightsweep.scenarios import Plan
+    from freightsweep.tabular.columns import ColumnAccount
 
 app = typer.Typer()
+
+_MOST_COLUMNS = 30
 
 
 @app.command()
 def check(config: ConfigArgument) -> None:
-    """List every problem in a study and its tables, without solving."""
+    """List every problem in a study and its tables, and how each column is read."""
     from freightsweep.recheck import pairs_without_path
     from freightsweep.scenarios import load_plan
 
@@ -27,6 +31,8 @@ def check(config: ConfigArgument) -> None:
         warnings = [*plan.warnings, *pairs_without_path(plan)]
         for heading, text in _summary(plan):
             stdout.print(f"{heading:<9}{text}", soft_wrap=True)
+        for account in (*plan.table_network.accounts, *plan.demand.accounts):
+            _print_account(account)
         print_findings(warnings)
         caveat = f", with {counted(len(warnings), 'warning')}" if warnings else ""
         stdout.print(f"{config} is ready to run{caveat}.", soft_wrap=True)
@@ -55,6 +61,18 @@ def init(
         )
         stdout.print(f"{synthetic}, or run the study as it is:")
         stdout.print(f"  freightsweep sweep {shlex.quote(str(written[0]))}", soft_wrap=True)
+
+
+def _print_account(account: "ColumnAccount") -> None:
+    stdout.print(f"{'Columns':<9}{account.table}", soft_wrap=True)
+    is_matrix = len(account.read) > _MOST_COLUMNS
+    read = listing(account.read, 3 if is_matrix else _MOST_COLUMNS)
+    for heading, text in (("read", read), ("unused", listing(account.unused, _MOST_COLUMNS))):
+        first, indent = f"{'':<9}{heading:<8}", " " * 17
+        for line in textwrap.wrap(
+            text, stdout.width, initial_indent=first, subsequent_indent=indent
+        ):
+            stdout.print(line, soft_wrap=True)
 
 
 def _summary(plan: "Plan") -> list[tuple[str, str]]:

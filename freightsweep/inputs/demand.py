@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from freightsweep.errors import Finding
+from freightsweep.tabular.columns import ColumnAccount
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +18,7 @@ class Demand:
     amount: (year, class, pair) trucks, trains and containers per day.
     tons: (year, class, pair) short tons per day, if the table has any.
     notes: what a user must know of the data, such as that it is synthetic.
+    accounts: how the columns were read. Stores do not keep them.
     """
 
     origin: NDArray[np.int32]
@@ -26,3 +28,4 @@ class Demand:
     tons: NDArray[np.float64] | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[Finding, ...] = ()
+    accounts: tuple[ColumnAccount, ...] = ()

@@ -1,5 +1,6 @@
 """Demand from a table that is wide, long or a square matrix, joined to the zones by id."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,12 +9,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from freightsweep.errors import Finding, listing
+from freightsweep.inputs.amounts import IN_VEHICLES, class_named, other_unit
 from freightsweep.inputs.demand import Demand
-from freightsweep.inputs.fields import CLASS_WORDS
 from freightsweep.tabular import cells
 from freightsweep.tabular.field import Field
-from freightsweep.tabular.table import Floats, Table, how_to_mend_id
-from freightsweep.vocabulary import CLASSES
+from freightsweep.tabular.names import CARGO, VEHICLES, read_name
+from freightsweep.tabular.references import how_to_mend_id
+from freightsweep.tabular.table import Floats, Mask, Table
+from freightsweep.vocabulary import CLASSES, UNIT_OF_CLASS
 
 _TONS = [f"{name}_tons" for name in CLASSES]
 
@@ -55,43 +58,100 @@ def gather(entries: Entries, notes: tuple[str, ...], findings: list[Finding]) ->
     )
 
 
-def demand_of(table: Table, zones: pd.Series | None) -> Demand:
+def demand_of(table: Table, zones: pd.Series | None, periods: tuple[str, ...]) -> Demand:
     """The demand as far as it can be made out, with every finding among its `warnings`.
 
     Without `zones`, which a broken network may not yield, every id is taken to be one.
     """
     notes = table.notes
-    if _is_matrix(table, zones):
-        entries, named = _matrix(table, zones)
-    else:
-        entries, named = _listed(table, zones)
+    entries, named = (_matrix if _is_matrix(table, zones) else _listed)(table, zones, periods)
     if not named:
         notes += (f"{Path(table.name).name} names no class, so its demand is read as trucks.",)
-    return gather(entries, notes, table.findings)
+    for title in map(read_name, table.titles):
+        if title.factor != 1 or other_unit(title, periods, certain=True):
+            problem = f"A title speaks of another unit ({listing(map(repr, table.titles))})."
+            table.complain(problem, "It is not applied: name the unit in the header.", "warning")
+            break
+    return replace(gather(entries, notes, table.findings), accounts=(table.account(),))
 
 
-def _listed(table: Table, zones: pd.Series | None) -> tuple[Entries, bool]:
-    table.check_columns()
+def _file_factor(
+    table: Table, headers: list[str], periods: tuple[str, ...], certain: bool
+) -> float:
+    """The file's name gives the unit, as far as the `headers` of its amounts do not."""
+    file = read_name(Path(table.name).name.partition(".")[0])
+    said = [read_name(header) for header in headers]
+    if any(name.period for name in said):
+        file = file._replace(period="")
+    if any(word in VEHICLES or word == "tons" for name in said for word in name.words):
+        if not CARGO.isdisjoint(file.words):
+            return 1.0  # it is named for its tons, or for what it was made from
+        file = file._replace(words=())
+    if unit := other_unit(file, periods, certain):
+        table.complain(f"By its name, the file holds {unit}.", IN_VEHICLES)
+    elif file.factor != 1 and all(name.factor == 1 for name in said):
+        problem = (
+            f"The file's name gives a scale, so its amounts are multiplied by {file.factor:,g}."
+        )
+        table.complain(problem, "Rename it if that is wrong.", "warning")
+        return file.factor
+    return 1.0
+
+
+def _totals(labels: pd.Series, zones: pd.Series | None) -> Mask:
+    """The rows or columns that sum the others. A zone may yet be called Total."""
+    totals = labels.isin([label for label in labels.unique() if cells.is_total(label)]).to_numpy()
+    return totals if zones is None else totals & ~labels.isin(zones).to_numpy()
+
+
+def _listed(
+    table: Table, zones: pd.Series | None, periods: tuple[str, ...]
+) -> tuple[Entries, bool]:
+    wide = any(name in table for name in CLASSES)
+    table.check_columns(
+        needed=CLASSES if wide else () if "amount" in table else ("amount", *CLASSES)
+    )
     if not len(table):
         table.complain("The table has no rows, so there is no demand.", "", "warning")
+    if (
+        total := _totals(table.text("origin"), zones) | _totals(table.text("destination"), zones)
+    ).any():
+        table.flag(total, None, "The row is a total, so it is left out.", "", "warning")
+        table.keep(~total)
     if zones is None:
         zones = pd.concat([table.text("origin"), table.text("destination")]).drop_duplicates()
     origin = table.references("origin", zones, "zone")
     destination = table.references("destination", zones, "zone")
     year = _years(table)
-    wide = any(name in table for name in CLASSES)
-    demand_class = np.zeros(len(table), np.intp) if wide else _classes(table)
-    amount, tons = _wide(table) if wide else _long(table, demand_class)
-
     used = (*CLASSES, *_TONS) if wide else ("class", "amount", "tons")
-    unused = [c for c in table.cells if c not in ("origin", "destination", "year", *used)]
-    if unused := [c for c in unused if table.headers[c] and _holds_numbers(table, c)]:
-        problem = f"The numbers under {listing(table.headers[c] for c in unused)} are not used."
+    headers = [table.headers[name] for name in used if name in table]
+    demand_class, named = (np.zeros(len(table), np.intp), True) if wide else _classes(table)
+    amount, tons = _wide(table) if wide else _long(table, demand_class)
+    if (factor := _file_factor(table, headers, periods, certain=True)) != 1:
+        amount, tons = factor * amount, None if tons is None else factor * tons
+    if "unit" in table:
+        amount = amount * _unit_factors(table, periods)
+
+    unused = set(table.account().unused) - table.refused_headers() - set(headers)
+    if unread := [
+        typed for c, typed in table.headers.items() if typed in unused and _holds_numbers(table, c)
+    ]:
+        problem = f"The numbers under {listing(unread)} are not used."
         table.complain(problem, f"Only {listing(used, 6)} are: rename or delete them.", "warning")
 
     keys = pd.DataFrame({"o": origin, "d": destination, "c": demand_class})
     _warn_of_repeats(table, keys if year is None else keys.assign(year=year))
-    return Entries(origin, destination, amount, tons, year), wide or "class" in table
+    return Entries(origin, destination, amount, tons, year), named
+
+
+def _unit_factors(table: Table, periods: tuple[str, ...]) -> Floats:
+    codes, typed = pd.factorize(table.text("unit"))
+    names = [read_name(text) for text in typed]
+    vehicles = VEHICLES | {"truck", "train", "container"}
+    foreign = [bool(set(name.words) - vehicles or other_unit(name, periods)) for name in names]
+    table.flag(np.array(foreign, bool)[codes], "unit", "The amount is in '{value}'.", IN_VEHICLES)
+    table.explain("unit")
+    return np.array([name.factor for name in names])[codes]
 
 
 def _warn_of_repeats(table: Table, keys: pd.DataFrame) -> None:
@@ -131,32 +191,79 @@ def _wide(table: Table) -> tuple[Floats, Floats | None]:
         problem = f"Blank amounts are read as 0 ({gaps:,} of them, from {first} on)."
         table.complain(problem, "Type 0 if that is meant.", "warning")
     amount = np.array([table.numbers(name) for name in CLASSES])
+    for name, in_tons, vehicles in zip(CLASSES, _TONS, amount, strict=True):
+        if name in table:
+            _warn_of_blank_tons(table, in_tons, vehicles)
+        elif in_tons in table and _holds_numbers(table, in_tons):
+            table.complain(
+                f"The column {table.headers[in_tons]!r} holds tons, which are not demand, and "
+                f"none holds the {UNIT_OF_CLASS[name]} that carry them.",
+                f"Add a column {name}: the tons over the load of one.",
+            )
     has_tons = any(name in table for name in _TONS)
     return amount, np.array([table.numbers(name) for name in _TONS]) if has_tons else None
 
 
-def _classes(table: Table) -> NDArray[np.intp]:
+def _warn_of_blank_tons(table: Table, column: str, vehicles: Floats) -> None:
+    if column in table:
+        problem = "The tons are blank, so these vehicles add no ton-miles."
+        fix = "Give the tons, or 0 if they run empty."
+        table.flag(table.blank(column) & (vehicles > 0), column, problem, fix, "warning")
+
+
+def _classes(table: Table) -> tuple[NDArray[np.intp], bool]:
+    """From the class column, or else the amount's header or the file; and whether any names it."""
+    in_header = class_named(read_name(table.headers.get("amount", "")))
     if "class" not in table:
-        return np.zeros(len(table), np.intp)
+        named = class_named(read_name(Path(table.name).name)) if in_header is None else in_header
+        table.explain("amount", UNIT_OF_CLASS[CLASSES[named or 0]])
+        return np.full(len(table), named or 0, np.intp), named is not None
     table.flag(
         table.text("class") == "", "class", "It is blank.", f"Give one of {listing(CLASSES)}."
     )
-    return table.words("class")
+    found = table.words("class")
+    if in_header is not None:
+        problem = (
+            f"The amount is in {UNIT_OF_CLASS[CLASSES[in_header]]}, but the class is '{{value}}'."
+        )
+        table.flag((found >= 0) & (found != in_header), "class", problem, IN_VEHICLES)
+    return found, True
 
 
 def _long(table: Table, demand_class: NDArray[np.intp]) -> tuple[Floats, Floats | None]:
     if "amount" not in table:
         fix = f"Add any of {listing(CLASSES)}; or class and amount; or, to a matrix, its zone ids."
-        table.complain("No column holds demand.", fix)
-    table.require("amount")
+        table.complain("No column holds demand, counted in vehicles.", fix)
+    elif cells.squash(typed := table.headers["amount"]) in ("value", "quantity"):
+        beside = any(CARGO.intersection(read_name(other).words) for other in table.headers.values())
+        fix = "If it does count vehicles, call it amount."
+        if beside and (cells.squash(typed) == "value" or "tons" not in table):
+            problem = (
+                f"No column holds vehicles: beside tons or money, {typed!r} is hardly a count."
+            )
+            table.complain(problem, fix)
+        else:
+            table.complain(f"{typed!r} is read as vehicles, not as money or tons.", fix, "warning")
+    if (blank := table.blank("amount")).all():
+        table.require("amount")
+    else:
+        table.flag(blank, "amount", "The amount is blank, and read as 0.", "", "warning")
+    amount = table.numbers("amount")
+    _warn_of_blank_tons(table, "tons", amount)
     of_class = demand_class == np.arange(len(CLASSES))[:, None]
-    tons = of_class * table.numbers("tons") if "tons" in table else None
-    return of_class * table.numbers("amount"), tons
+    return of_class * amount, of_class * table.numbers("tons") if "tons" in table else None
+
+
+def _beside_the_corner(table: Table) -> list[str]:
+    """A corner such as `Trucks (000s)` is both a field and a label, and so comes twice."""
+    corner, *columns = table.cells.columns
+    is_field = corner in table.fields
+    return [c for c in columns if not (is_field and table.headers[c] == table.headers[corner])]
 
 
 def _is_matrix(table: Table, zones: pd.Series | None) -> bool:
     """A matrix has zones for headers: known ones, or those of its own first column."""
-    headers = list(table.headers.values())[1:]
+    headers = [table.headers[column] for column in _beside_the_corner(table)]
     listed = "origin" in table and "destination" in table
     if not headers or (listed and zones is None):
         return False
@@ -168,17 +275,16 @@ def _is_matrix(table: Table, zones: pd.Series | None) -> bool:
     )
 
 
-def class_named_in(text: str) -> int | None:
-    """The one class that a name such as `trains_2040` mentions."""
-    found = {cells.find_word(word, CLASS_WORDS) for word in cells.normal_header(text).split("_")}
-    named = [at for at, name in enumerate(CLASSES) if name in found]
-    return named[0] if len(named) == 1 else None
-
-
-def _matrix(table: Table, zones: pd.Series | None) -> tuple[Entries, bool]:
+def _matrix(
+    table: Table, zones: pd.Series | None, periods: tuple[str, ...]
+) -> tuple[Entries, bool]:
     """Origins down the first column and destinations across the header. A blank is 0."""
-    corner, *columns = table.cells.columns
+    corner, columns = table.cells.columns[0], _beside_the_corner(table)
     headers = pd.Series([table.headers[column] for column in columns], dtype=str)
+    table.keep(~_totals(table.text(corner), zones))
+    headers = headers[~_totals(headers, zones)]
+    columns = [columns[at] for at in headers.index]
+    headers = headers.reset_index(drop=True)
     table.fields = {column: Field(column, "quantity") for column in columns}
     if zones is None:
         zones = pd.concat([table.text(corner), headers]).drop_duplicates()
@@ -192,9 +298,15 @@ def _matrix(table: Table, zones: pd.Series | None) -> tuple[Entries, bool]:
     if len(twice := headers[pd.Series(destination).duplicated() & (destination >= 0)]):
         table.complain(f"The header repeats zones: {listing(map(repr, twice))}.", "Keep one.")
 
-    named = class_named_in(table.headers[corner])
-    named = class_named_in(Path(table.name).name) if named is None else named
+    in_corner = read_name(table.headers[corner])
+    if unit := other_unit(in_corner, periods):
+        table.complain(f"By its corner cell, the matrix holds {unit}.", IN_VEHICLES)
+    factor = in_corner.factor * _file_factor(table, [table.headers[corner]], periods, certain=False)
+    named = class_named(in_corner)
+    named = class_named(read_name(Path(table.name).name)) if named is None else named
     amount = np.zeros((len(CLASSES), len(origin) * len(columns)))
-    amount[named or 0] = np.concatenate([table.numbers(column) for column in columns])
+    amount[named or 0] = factor * np.ravel([table.numbers(column) for column in columns])
+    table.meanings = dict.fromkeys(columns, f"destination ({UNIT_OF_CLASS[CLASSES[named or 0]]})")
+    table.explain(corner, "origin")
     entries = Entries(np.tile(origin, len(columns)), np.repeat(destination, len(origin)), amount)
     return entries, named is not None

@@ -3,11 +3,12 @@
 from dataclasses import replace
 
 from freightsweep.tabular.field import Field, Words
+from freightsweep.tabular.names import VEHICLES
 from freightsweep.vocabulary import CLASSES, MODES
 
 LENGTH_UNITS: Words = {
     "miles": ("mile", "mi"),
-    "km": ("kilometre", "kilometres", "kilometer", "kilometers"),
+    "km": ("kms", "kilometre", "kilometres", "kilometer", "kilometers"),
     "feet": ("foot", "ft"),
     "metres": ("metre", "meter", "meters", "m"),
 }
@@ -34,6 +35,13 @@ CLASS_WORDS: Words = dict(zip(CLASSES, _OTHER_CLASS_WORDS, strict=True))
 AREAS: Words = {"rural": (), "urban": ()}
 CONTROLS: Words = {"none": ("no_signals", "dark", "twc"), "abs": (), "ctc": ("tcs",)}
 
+DAY_OR_HOUR = ("day", "hour")
+
+
+def _daily(name: str, unit: str, default: str, spellings: str, *measures: str) -> Field:
+    others = tuple(spellings.split())
+    return Field(name, "quantity", unit, default, others, measures=measures, periods=("day",))
+
 
 NODES = (
     Field("node_id", "id", spellings=("node", "id")),
@@ -50,11 +58,13 @@ LINKS = (
     Field("mode", "word", words=MODE_WORDS),
     Field("length", "quantity", "miles", spellings=("distance",), units=LENGTH_UNITS),
     Field("free_flow_time", "quantity", "hours", "from a speed", ("fftt", "time"), {}, TIME_UNITS),
-    Field("capacity", "quantity", "per day", "never congests", ("cap", "capacity_per_day")),
+    _daily(
+        "capacity", "per day", "never congests", "cap capacity_per_day", *VEHICLES, "cars", "lifts"
+    ),
     Field("two_way", "word", default="false", spellings=("bidirectional",), words=YES_NO),
     Field("alpha", "quantity", default="the mode's"),
     Field("beta", "quantity", default="the mode's", spellings=("power",)),
-    Field("toll", "quantity", "money", "0"),
+    Field("toll", "quantity", "money", "0", measures=("money",)),
     Field("segment", "id", default="none", spellings=("segment_name",)),
     Field("speed", "quantity", "mph", "none", ("free_flow_speed", "free_speed"), {}, SPEED_UNITS),
     Field("speed_limit", "quantity", "mph", "none", units=SPEED_UNITS),
@@ -64,20 +74,20 @@ LINKS = (
     Field("control", "word", default="none", spellings=("control_type",), words=CONTROLS),
 )
 
-_AMOUNT_SPELLINGS = ("demand", "volume", "flow", "trips", "total", "value", "quantity")
+_AMOUNTS = "demand volume flow trips total value quantity"
+_COUNTS = ("vehicles", "trips", "demand", "volume", "flow", "count")
 DEMAND = (
     Field("origin", "id", spellings=("o_zone_id", "orig_taz", "origin_zone", "from", "o")),
     Field("destination", "id", spellings=("d_zone_id", "dest_taz", "dest", "to", "d")),
-    Field("truck", "quantity", "trucks per day", "0", ("trucks", "trucks_per_day")),
-    Field("rail", "quantity", "trains per day", "0", ("trains", "trains_per_day")),
-    Field(
-        "intermodal", "quantity", "containers per day", "0", ("containers", "containers_per_day")
-    ),
-    *(Field(f"{name}_tons", "quantity", "short tons per day", "0") for name in CLASSES),
+    _daily("truck", "trucks per day", "0", "trucks", "trucks", "truckloads", *_COUNTS),
+    _daily("rail", "trains per day", "0", "trains", "trains", *_COUNTS),
+    _daily("intermodal", "containers per day", "0", "containers", "containers", "units", *_COUNTS),
+    *(_daily(f"{name}_tons", "short tons per day", "0", "") for name in CLASSES),
     Field("year", "quantity", default="no years"),
     Field("class", "word", "", "truck", ("demand_class", "mode", "type"), CLASS_WORDS),
-    Field("amount", "quantity", "per day", "none", _AMOUNT_SPELLINGS),
-    Field("tons", "quantity", "short tons per day", "0"),
+    _daily("amount", "per day", "none", _AMOUNTS, *VEHICLES),
+    _daily("tons", "short tons per day", "0", ""),
+    Field("unit", "text", default="the header's", spellings=("units",)),
 )
 _LINK = {column.name: column for column in LINKS}
 
@@ -91,7 +101,7 @@ GMNS_NODES = (
 )
 
 GMNS_LINKS = (
-    Field("link_id", "id"),
+    Field("link_id", "id", default="the row's position"),
     Field("from_node", "id", spellings=("from_node_id",)),
     Field("to_node", "id", spellings=("to_node_id",)),
     Field("directed", "word", default="true", words=YES_NO),
@@ -99,7 +109,13 @@ GMNS_LINKS = (
     _LINK["length"],
     Field("free_speed", "quantity", "mph", "none", units=SPEED_UNITS),
     Field("vdf_fftt", "quantity", "minutes", "from the speed", ("vdf_fftt1",)),
-    Field("capacity", "quantity", "per lane", "never congests"),
+    replace(
+        _LINK["capacity"],
+        unit="per lane",
+        spellings=(),
+        measures=(*VEHICLES, "lane"),
+        periods=DAY_OR_HOUR,
+    ),
     Field("lanes", "quantity", "per direction", "1", ("number_of_lanes",)),
     Field("vdf_cap", "quantity", "all lanes", "from the capacity", ("vdf_cap1",)),
     replace(_LINK["alpha"], spellings=("vdf_alpha", "vdf_alpha1", "bpr_alpha")),
@@ -111,6 +127,8 @@ GMNS_LINKS = (
 GMNS_CONFIG = (
     Field("long_length", "word", default="miles", words=LENGTH_UNITS),
     Field("speed", "word", default="from the length unit", words=SPEED_UNITS),
+    Field("crs", "text", default="unknown"),
+    Field("currency", "text", default="the study's"),
 )
 
 # In the order of a file that has no usable header.

@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,20 +10,28 @@ from numpy.typing import NDArray
 
 from freightsweep.errors import InputError
 from freightsweep.inputs import fields, link_values
-from freightsweep.inputs.gmns_nodes import node_kinds, with_zones
+from freightsweep.inputs.gmns_nodes import centroids, node_kinds, with_zones
+from freightsweep.inputs.gmns_uses import link_modes, open_to_freight
+from freightsweep.inputs.lengths import PLANE_NOTE, are_degrees, warn_of_length_unit
 from freightsweep.inputs.links import Rows, directed_links, ends, has_opposite
 from freightsweep.inputs.network import Network
-from freightsweep.inputs.nodes import as_degrees, node_frame
+from freightsweep.inputs.nodes import node_frame, on_the_globe
 from freightsweep.inputs.plausibility import second_halves_of_terminals, warn_of_doubtful_links
-from freightsweep.tabular.cells import find_word, parse_numbers
+from freightsweep.inputs.unobeyed import warn_of_unobeyed_columns, warn_of_unobeyed_files
+from freightsweep.tabular.cells import match_ids, normal_ids, parse_numbers
 from freightsweep.tabular.sheets import find_file
-from freightsweep.tabular.table import Floats, Table, read_table
+from freightsweep.tabular.table import Floats, Mask, Table, read_table
 from freightsweep.vocabulary import MILES_PER, MPH_PER, RAIL, ROAD, TERMINAL
 
-_NOT_FREIGHT = {"walk", "ped", "pedestrian", "bike", "bicycle", "bus", "transit", "tram", "subway"}
-_TYPE_COLUMNS = ("facility_type", "link_type_name", "link_type", "allowed_uses")
+_DEGREES = r"(?i)4326|4269|wgs.?84$|longlat|crs84"  # among coordinate systems
 _NOT_LABELS = ("geometry", "geometry_id", "dir_flag")
 _PERIOD_NOTE = "GMNS capacities are usually per hour: demand and flows are for the same period."
+
+
+class _Config(NamedTuple):
+    length: str | None  # the unit of lengths as typed, if anything states it
+    speed: str | None
+    crs: str
 
 
 def read_gmns(
@@ -36,28 +45,45 @@ def read_gmns(
     node_table = read_table(node_file, fields.GMNS_NODES)
     table = read_table(link_file, fields.GMNS_LINKS)
     node_table.check_columns()
-    table.check_columns()
+    table.check_columns(needed=() if "vdf_cap" in table else ("capacity",))
     if not len(node_table):
         node_table.complain("The table has no nodes.", "Add a row for each.")
     if "node_id" not in node_table or not len(node_table):  # or every link would be reported too
         raise InputError(*node_table.findings, *table.findings)
     if not len(table):
         table.complain("The table has no links.", "Add a row for each.")
-    _leave_out_passenger_links(table)
-
     x, y = node_table.numbers("x_coord"), node_table.numbers("y_coord")
     ids = node_table.unique_ids("node_id")
-    typed_length, unit_mph = _units(link_file.parent, typed_length, table)
-    length_unit = "km" if typed_length in ("km", "metres") else "miles"
-    rows = _rows(table, ids, typed_length, length_unit, unit_mph)
-    _warn_of_length_unit(table, rows, x, y, length_unit)
+    config = _config(link_file.parent, typed_length, table)
+    length_unit = "km" if config.length in ("km", "metres") else "miles"
+
+    positions = np.arange(len(table)) + 1
+    mode = link_modes(table)
+    kept = open_to_freight(
+        table, mode, link_file.parent, _connectors(table, ids[centroids(node_table)])
+    )
+    table.keep(kept)
+    if len(kept) and not kept.any():
+        table.complain("No link is open to freight.", "The warnings say why.")
+    rows = _rows(table, ids, mode[kept], positions[kept], config, length_unit)
+
+    if config.crs:
+        degrees = bool(re.search(_DEGREES, config.crs) and on_the_globe(x, y).all())
+    else:
+        as_typed = MILES_PER[length_unit] / MILES_PER[table.units.get("length", length_unit)]
+        degrees = are_degrees(rows._replace(length=rows.length * as_typed), x, y)
+    warn_of_length_unit(table, rows, x, y, degrees, length_unit)
+    plane_notes = () if degrees or np.isnan(x).all() else (PLANE_NOTE,)
+    lon, lat = np.where(degrees, (x, y), np.nan)
 
     kind = node_kinds(node_table, rows)
-    nodes = node_frame(ids, kind, (kind != "centroid") | bool(cross), *as_degrees(x, y), node_table)
+    nodes = node_frame(ids, kind, (kind != "centroid") | bool(cross), lon, lat, node_table)
     nodes = nodes.drop(columns="geometry", errors="ignore")
     labels = [c for c in (*table.labels(), "lanes") if c in table and c not in _NOT_LABELS]
     links = directed_links(table, rows, nodes, [c for c in labels if (table.text(c) != "").any()])
     warn_of_doubtful_links(table, rows, nodes, length_unit)
+    warn_of_unobeyed_columns(table)
+    warn_of_unobeyed_files(link_file.parent, table)
 
     nodes, links, zones, zone_notes = with_zones(node_table, nodes, links, cross)
     return Network(
@@ -65,58 +91,108 @@ def read_gmns(
         links,
         zones,
         length_unit,
-        notes=(*node_table.notes, *table.notes, _PERIOD_NOTE, *zone_notes),
+        notes=(*node_table.notes, *table.notes, _PERIOD_NOTE, *zone_notes, *plane_notes),
         warnings=(*node_table.findings, *table.findings),
         time_scale=time_scale,
+        accounts=(node_table.account(), table.account()),
+        periods=fields.DAY_OR_HOUR,
     )
 
 
-def _units(folder: Path, typed_length: str | None, links: Table) -> tuple[str, float]:
-    """The unit of lengths, in which the study overrules `config`, and of speeds, in mph."""
+def _config(folder: Path, typed_length: str | None, links: Table) -> _Config:
+    """The study's unit of length overrules the file's."""
     stated = {}
-    if file := find_file(folder, "config"):
-        config = read_table(file, fields.GMNS_CONFIG)
+    if (file := find_file(folder, "config")) and len(
+        config := read_table(file, fields.GMNS_CONFIG)
+    ):
         for field in fields.GMNS_CONFIG:
-            if len(config) and (at := config.words(field.name)[0]) >= 0:
+            if not field.words:
+                stated[field.name] = config.text(field.name).iloc[0]
+            elif (at := config.words(field.name)[0]) >= 0:
                 stated[field.name] = list(field.words)[at]
+        if "cent" in stated["currency"].lower() and (parse_numbers(links.text("toll")) > 0).any():
+            problem = f"Tolls are in {stated['currency']}, and are not converted."
+            config.complain(problem, "Give the study's prices in the same unit.", "warning")
         links.findings += config.findings
-    length = typed_length or stated.get("long_length", "miles")
-    speed = stated.get("speed", "km/h" if length in ("km", "metres") else "mph")
-    return length, MPH_PER[speed]
+    length = typed_length or stated.get("long_length")
+    return _Config(length, stated.get("speed"), stated.get("crs", ""))
 
 
-def _leave_out_passenger_links(table: Table) -> None:
-    codes, typed = pd.factorize(table.text("allowed_uses"))
-    uses = [set(re.findall(r"\w+", text.lower())) for text in typed]
-    barred = np.array([bool(some) and some <= _NOT_FREIGHT for some in uses], bool)[codes]
-    problem = "Only '{value}' may use the link, so it is left out."
-    table.flag(barred, "allowed_uses", problem, "Add truck if freight may.", "warning")
-    table.keep(~barred)
+def _connectors(table: Table, centroid_ids: pd.Series) -> Mask:
+    at_ends = (match_ids(table.text(end), centroid_ids) >= 0 for end in ("from_node", "to_node"))
+    types = table.text("facility_type") + table.text("link_type_name")
+    return np.logical_or.reduce([*at_ends, types.str.contains("connector", case=False)])
 
 
-def _modes(table: Table) -> NDArray[np.intp]:
-    """From `mode`, or else the first of the type columns that says rail or terminal."""
-    mode = table.words("mode")
-    for column in _TYPE_COLUMNS:
-        codes, typed = pd.factorize(table.text(column))
-        said = np.array([find_word(text, fields.MODE_WORDS) for text in typed], object)[codes]
-        mode[(mode < 0) & (said == "rail")] = RAIL
-        mode[(mode < 0) & (said == "terminal")] = TERMINAL
-    return np.where(mode < 0, ROAD, mode)
+def _name_links(table: Table, positions: NDArray[np.intp]) -> None:
+    """DTALite needs no ids, and AequilibraE gives both directions of a road the same one."""
+    ids = normal_ids(table.text("link_id"))
+    if (blank := ids == "").any():
+        prefix = "" if blank.all() else "link_"
+        problem = (
+            f"Links without a link_id are named by their position: {prefix}{positions[blank][0]}."
+        )
+        table.complain(problem, "", "warning")
+        ids = ids.mask(blank, prefix + pd.Series(positions, ids.index).astype(str))
+    if (again := ids.duplicated()).any():
+        ids = ids.mask(again, ids + "_" + (ids.groupby(ids).cumcount() + 1).astype(str))
+        table.flag(
+            again,
+            "link_id",
+            lambda at: f"An earlier row has the same id, so this link is {ids.iloc[at]!r}.",
+            "To edit both, select both ids.",
+            "warning",
+        )
+    table.cells["link_id"] = ids
+    table.headers.setdefault("link_id", "")
+
+
+def _two_way(table: Table, rows: Rows) -> Mask:
+    directed = table.words("directed")
+    flag = np.where(directed < 0, parse_numbers(table.text("dir_flag")), np.nan)
+    # DTALite marks two-way links in dir_flag; but to GMNS a 0 there may only mean no geometry.
+    flagged = np.isin(flag, (0, 2))
+    if flagged.any():
+        table.explain("dir_flag", "direction (0 or 2 for both ways)")
+    problem = "The link is read from from_node_id to to_node_id, though DTALite reverses it at -1."
+    is_reversed = (flag == -1) & ("directed" not in table)  # to GMNS, only its shape is
+    table.flag(
+        is_reversed, "dir_flag", problem, "Give directed: true, or swap its ends.", "warning"
+    )
+    way_back = has_opposite(rows._replace(two_way=directed == 0), np.ones(len(table), bool))
+    # AequilibraE writes a two-way road as undirected, and then its way back under the same id.
+    keys = pd.DataFrame({"id": table.text("link_id").array, "ends": rows.tail + rows.head})
+    halved = keys.duplicated(keep=False) & (keys["id"] != "")
+    return np.asarray(((directed == 0) & ~halved) | (flagged & (way_back < 0)))
 
 
 def _rows(
-    table: Table, ids: pd.Series, typed_length: str, length_unit: str, unit_mph: float
+    table: Table,
+    ids: pd.Series,
+    mode: NDArray[np.intp],
+    positions: NDArray[np.intp],
+    config: _Config,
+    length_unit: str,
 ) -> Rows:
-    mode = _modes(table)
-    length = link_values.lengths(table, mode, typed_length, length_unit)
-    time = _times(table, length * MILES_PER[length_unit], unit_mph)
-    directed = table.words("directed")
-    rows = Rows(*ends(table, ids), mode, directed == 0, length, time, _capacities(table))
+    speed_column, speed_unit = "free_speed", "km/h" if length_unit == "km" else "mph"
+    if config.length is None and len(table) and not table.blank("vdf_length_mi").any():
+        # DTALite gives these beside a length in metres and a speed in km/h.
+        length = table.numbers("vdf_length_mi")
+        table.explain("vdf_length_mi", "length (miles)")
+        table.units["length"] = "miles"
+        if not table.blank("vdf_free_speed_mph").any():
+            speed_column, config = "vdf_free_speed_mph", config._replace(speed="mph")
+        elif np.nansum(parse_numbers(table.text("length"))) > 1.5 * np.nansum(length):
+            speed_unit = "km/h"
+    else:
+        length = link_values.lengths(table, mode, config.length or "miles", length_unit)
+    miles = length * MILES_PER[length_unit]
+    time = _times(table, mode, miles, speed_column, MPH_PER[config.speed or speed_unit])
+    one_way = np.zeros(len(table), bool)
+    rows = Rows(*ends(table, ids), mode, one_way, length, time, _capacities(table))
+    rows = rows._replace(two_way=_two_way(table, rows))
+    _name_links(table, positions)
 
-    # DTALite marks two-way links in dir_flag; but to GMNS a 0 there may only mean no geometry.
-    flagged = (directed < 0) & np.isin(parse_numbers(table.text("dir_flag")), (0, 2))
-    way_back = has_opposite(rows, np.ones(len(table), bool))
     second = second_halves_of_terminals(rows)
     first = has_opposite(rows, mode == TERMINAL)
     values = np.column_stack([time, rows.capacity])
@@ -138,22 +214,34 @@ def _rows(
         "Use that id in the study.",
         "warning",
     )
-    rows = rows._replace(two_way=rows.two_way | (flagged & (way_back < 0)))
     table.keep(~second)
     return Rows._make(column[~second] for column in rows)
 
 
-def _times(table: Table, miles: Floats, unit_mph: float) -> Floats:
+def _times(
+    table: Table, mode: NDArray[np.intp], miles: Floats, column: str, unit_mph: float
+) -> Floats:
     untimed = table.blank("vdf_fftt")
     moving = untimed & (miles != 0)
+    mph = link_values.speeds(table, column, moving, unit_mph)
+    missing = moving & table.blank(column)
+    link_values.assume_train_speed(table, mph, missing & (mode == RAIL))
+    if (roads := missing & (mode == ROAD)).any():  # as OpenStreetMap leaves many
+        kind = (table.text("facility_type") + table.text("link_type_name")).replace("", None)
+        mph[roads] = pd.Series(mph, kind.index).groupby(kind).transform("median")[roads]
+        table.flag(
+            roads & ~np.isnan(mph),
+            column,
+            lambda at: f"It is blank, so the road gets the median of its type, {mph[at]:.3g} mph.",
+            "Give its speed.",
+            "warning",
+        )
+    missing &= np.isnan(mph)
     fix = "Give a free_speed, or a time in minutes under VDF_fftt1."
-    if "free_speed" not in table and moving.any():
+    if column not in table and missing.any():
         table.complain("There is no column free_speed.", fix)
-    table.require("free_speed", moving, fix)
-    by_speed = np.where(
-        moving, miles / link_values.speeds(table, "free_speed", moving, unit_mph), 0
-    )
-    return np.where(untimed, by_speed, table.numbers("vdf_fftt") / 60)
+    table.require(column, missing, fix)
+    return np.where(untimed, np.where(moving, miles / mph, 0), table.numbers("vdf_fftt") / 60)
 
 
 def _capacities(table: Table) -> Floats:
@@ -166,23 +254,3 @@ def _capacities(table: Table) -> Floats:
     fix = "Give a capacity, or delete the row to close the link."
     table.flag(capacity == 0, None, problem, fix, "warning")
     return np.where(capacity == 0, np.inf, capacity)
-
-
-def _warn_of_length_unit(table: Table, rows: Rows, x: Floats, y: Floats, unit: str) -> None:
-    """A time from length and speed hides a wrong unit of length; the coordinates can show it."""
-    known = (rows.tail >= 0) & (rows.head >= 0) & (rows.length > 0)
-    tail, head = rows.tail[known], rows.head[known]
-    span = np.hypot(x[tail] - x[head], y[tail] - y[head])
-    if not (apart := span > 0).any():
-        return
-    length = rows.length[known][apart]
-    per_coordinate = np.median(length / span[apart])
-    # A degree is under 112 km; and coordinates in the hundred thousands are in feet or metres.
-    degrees = not np.isnan(as_degrees(x, y)[0]).all()
-    if per_coordinate > 10_000 if degrees else per_coordinate > 0.5 and np.nanmax(np.abs(y)) > 1e5:
-        table.complain(
-            f"The median link is {np.median(length):,.0f} {unit} long, far more than the "
-            "coordinates allow: lengths look like feet or metres.",
-            "Say which in the study, as in units: {length: feet}.",
-            "warning",
-        )

@@ -5,7 +5,7 @@ import pandas as pd
 
 from freightsweep.errors import listing
 from freightsweep.inputs.links import REVERSE, Rows, of_nodes, words_at
-from freightsweep.inputs.nodes import appended, zone_frame
+from freightsweep.inputs.nodes import appended, warn_of_crossed_zones, zone_frame
 from freightsweep.tabular.cells import NO_VALUE, id_keys, normal_ids
 from freightsweep.tabular.table import Mask, Table
 from freightsweep.vocabulary import RAIL, ROAD, TERMINAL
@@ -25,8 +25,15 @@ def node_kinds(table: Table, rows: Rows) -> pd.Series:
     is_rail = ~road & (rail | typed.str.startswith("rail").to_numpy())
     for near, far in ((rows.tail, rows.head), (rows.head, rows.tail)):
         is_rail[near[(rows.mode == TERMINAL) & of_nodes(rail, near) & of_nodes(~rail, far)]] = True
-    centroid = typed.str.contains(r"^(?:zone.?)?centroid$").to_numpy()
-    return words_at(["road", "rail", "centroid"], np.where(centroid, 2, is_rail))
+    return words_at(["road", "rail", "centroid"], np.where(centroids(table), 2, is_rail))
+
+
+def centroids(table: Table) -> Mask:
+    """By `node_type`, or AequilibraE's `is_centroid`."""
+    for column in ("node_type", "is_centroid", "zone_id", "name"):
+        table.explain(column)
+    typed = table.text("node_type").str.lower().str.contains(r"^(?:zone.?)?centroid$")
+    return (typed | table.text("is_centroid").str.fullmatch(r"(?i)1(?:\.0)?|true")).to_numpy()
 
 
 def with_zones(
@@ -39,6 +46,8 @@ def with_zones(
         nodes = nodes.assign(through=nodes.through & ~nodes.index.isin(members.index[~shared]))
     zones = members.assign(node_id=members.node_id.mask(shared, _MADE_UP + members.zone))
     zones = zones.drop_duplicates("zone")
+    if cross is None:
+        warn_of_crossed_zones(table, nodes, links, members.node_id[~shared])
     notes: tuple[str, ...] = ()
     if shared.any():
         nodes, links = _with_centroids(table, nodes, links, members[shared])
@@ -75,7 +84,7 @@ def _with_centroids(
         problem = f"The ids {listing(taken)} are needed for the centroids of zones of many nodes."
         table.complain(problem, "Rename these nodes, or give them the node_type centroid.")
     middles = nodes.loc[members.index, ["lon", "lat"]].groupby(centroid, sort=False).mean()
-    centroids = middles.rename_axis("node_id").reset_index().assign(kind="centroid", through=False)
+    made_up = middles.rename_axis("node_id").reset_index().assign(kind="centroid", through=False)
 
     # A node with links of both modes needs a connector of each.
     kind = nodes.kind[members.index]
@@ -94,4 +103,4 @@ def _with_centroids(
         length=0.0, free_flow_time=0.0, capacity=np.inf, alpha=np.nan, beta=np.nan, toll=0.0,
         segment=links.segment.nunique() + np.arange(len(connectors)),
     )  # fmt: skip
-    return appended(nodes, centroids), appended(links, connectors)
+    return appended(nodes, made_up), appended(links, connectors)

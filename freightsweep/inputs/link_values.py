@@ -25,7 +25,7 @@ def lengths(table: Table, mode: NDArray[np.intp], typed_unit: str, unit: str) ->
     length[table.blank("length") & (mode == TERMINAL)] = 0
     if unit not in MILES_PER:
         return length
-    return length * (MILES_PER[table.units.get("length", typed_unit)] / MILES_PER[unit])
+    return length * (table.unit_sizes("length", MILES_PER, typed_unit) / MILES_PER[unit])
 
 
 def speeds(table: Table, column: str, rows: Mask, unit_mph: float) -> Floats:
@@ -33,16 +33,25 @@ def speeds(table: Table, column: str, rows: Mask, unit_mph: float) -> Floats:
     speed = table.numbers(column, rows)
     table.flag(speed == 0, column, "Nothing moves at a speed of 0.", "Give a speed or a time.")
     speed[speed == 0] = np.nan
-    return speed * (MPH_PER[table.units[column]] if column in table.units else unit_mph)
+    return speed * table.unit_sizes(column, MPH_PER, _unit_of_size(MPH_PER, unit_mph))
+
+
+def _unit_of_size(sizes: dict[str, float], size: float) -> str:
+    return min(sizes, key=lambda unit: abs(sizes[unit] - size))
+
+
+def assume_train_speed(table: Table, mph: Floats, rows: Mask) -> None:
+    problem = f"The track has no time or speed, so trains run at {TRAIN_MPH:g} mph."
+    table.flag(rows, None, problem, "Give its speed.", "warning")
+    mph[rows] = TRAIN_MPH
 
 
 def free_flow_times(
     table: Table, mode: NDArray[np.intp], length: Floats, length_unit: str, time_scale: float
 ) -> Floats:
     """From the first that a row gives of `free_flow_time`, `speed` and `speed_limit`."""
-    if "free_flow_time" in table.units:
-        time_scale = HOURS_PER[table.units["free_flow_time"]]
-    time = table.numbers("free_flow_time") * time_scale
+    time = table.numbers("free_flow_time")
+    time *= table.unit_sizes("free_flow_time", HOURS_PER, _unit_of_size(HOURS_PER, time_scale))
     untimed = table.blank("free_flow_time")
     if not {"free_flow_time", "speed", "speed_limit"} & set(table.cells) and not table.places:
         table.complain("There is no column free_flow_time.", "Add it, or speed, or speed_limit.")
@@ -59,11 +68,8 @@ def free_flow_times(
 
     missing = untimed & ~by_speed & ~by_limit
     if "speed" in table or "speed_limit" in table:
-        assumed = missing & (mode == RAIL)
-        problem = f"The track has no time or speed, so trains run at {TRAIN_MPH:g} mph."
-        table.flag(assumed, None, problem, "Give its speed.", "warning")
-        mph[assumed] = TRAIN_MPH
-        missing &= ~assumed
+        assume_train_speed(table, mph, missing & (mode == RAIL))
+        missing &= mode != RAIL
     table.flag(
         missing,
         "free_flow_time",

@@ -68,6 +68,7 @@ def directed_links(
     )
     if "segment" in table:
         frame["segment_name"] = normal_ids(table.text("segment")).array
+        table.explain("segment")
     for label in labels:
         taken = label in LINK_COLUMNS or label in frame
         frame[f"{label}_label" if taken else label] = table.text(label).array

@@ -9,6 +9,8 @@ import pandas as pd
 
 from freightsweep.errors import Finding, InputError, raise_on_errors
 from freightsweep.inputs import fields, link_values
+from freightsweep.inputs.directions import with_directions
+from freightsweep.inputs.lengths import warn_of_length_unit
 from freightsweep.inputs.links import (
     SEGMENT_FIX,
     Rows,
@@ -21,6 +23,7 @@ from freightsweep.inputs.links import (
 from freightsweep.inputs.network import Network
 from freightsweep.inputs.nodes import appended, node_frame, on_the_globe, zone_frame
 from freightsweep.inputs.plausibility import second_halves_of_terminals, warn_of_doubtful_links
+from freightsweep.inputs.unobeyed import warn_of_unobeyed_columns
 from freightsweep.tabular.cells import cell_text
 from freightsweep.tabular.sheets import Sheet, text_frame
 from freightsweep.tabular.table import NamedFrame, Table, read_table
@@ -62,11 +65,13 @@ def read_native(
         notes=(*node_table.notes, *table.notes),
         warnings=(*node_table.findings, *table.findings),
         time_scale=time_scale,
+        accounts=(node_table.account(), table.account()),
     )
 
 
 def _nodes(table: Table, cross: bool) -> pd.DataFrame:
     table.check_columns()
+    table.explain("name")
     ids = table.unique_ids("node_id")
     kind = words_at(list(fields.KINDS), table.words("kind"))
     lon, lat = table.numbers("lon"), table.numbers("lat")
@@ -85,7 +90,9 @@ def _links(
     time_scale: float,
     existing: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    table.check_columns()
+    # An added link draws only a warning, or a store whose study has one could not be opened.
+    has_no_other = existing is None and "lanes" not in table and "tracks" not in table
+    table.check_columns(needed=("capacity",) if has_no_other else ())
     tail, head = ends(table, nodes.node_id)
     mode = table.words("mode")
     length = link_values.lengths(table, mode, typed_length, length_unit)
@@ -94,10 +101,14 @@ def _links(
     rows = Rows(tail, head, mode, two_way, length, time, link_values.capacities(table, mode))
 
     _check_modes(table, rows, nodes, existing)
+    rows = with_directions(table, rows)
     labels = [name for name in table.cells if name in (*_KEPT_AS_LABELS, *table.labels())]
     links = directed_links(table, rows, nodes, labels, pair_opposites=existing is None)
     warn_of_doubtful_links(table, rows, nodes, length_unit)
     if existing is None:
+        lon, lat = nodes[["lon", "lat"]].to_numpy().T
+        warn_of_length_unit(table, rows, lon, lat, True, length_unit)
+        warn_of_unobeyed_columns(table)
         table.flag(
             second_halves_of_terminals(rows),
             "link_id",

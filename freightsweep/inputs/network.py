@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from freightsweep.errors import Finding
+from freightsweep.tabular.columns import ColumnAccount
 
 LINK_COLUMNS = (
     "link", "link_id", "from_node", "to_node", "mode", "length", "free_flow_time",
@@ -25,6 +26,8 @@ class Network:
     zones: `zone`, and the `node_id` at which its demand starts and ends.
     notes: what a user must know of the data, such as that it is synthetic, and its credits.
     time_scale: what a time typed in the study or its tables is multiplied by: 1/60 for minutes.
+    accounts: how each table's columns were read. Stores keep neither these nor `periods`.
+    periods: those that demand may be for. Other programs' capacities are often hourly.
     """
 
     nodes: pd.DataFrame
@@ -35,3 +38,5 @@ class Network:
     notes: tuple[str, ...] = ()
     warnings: tuple[Finding, ...] = ()
     time_scale: float = 1.0
+    accounts: tuple[ColumnAccount, ...] = ()
+    periods: tuple[str, ...] = ("day",)

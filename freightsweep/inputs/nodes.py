@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from freightsweep.errors import listing
 from freightsweep.tabular.table import Floats, Mask, Table
 
 
@@ -39,9 +40,24 @@ def on_the_globe(lon: Floats, lat: Floats) -> Mask:
     return ~((np.abs(lon) > 180) | (np.abs(lat) > 90))
 
 
-def as_degrees(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """Coordinates in an unstated system, if they can all be degrees; otherwise NaN."""
-    return (x, y) if on_the_globe(x, y).all() else (np.full_like(x, np.nan),) * 2
+def warn_of_crossed_zones(
+    table: Table, nodes: pd.DataFrame, links: pd.DataFrame, zones: pd.Series
+) -> None:
+    """For formats that leave unsaid whether a zone's node is a junction or stands on connectors."""
+    crossable = zones[zones.isin(nodes.node_id[nodes.through])]
+    if len(crossable) == len(nodes):  # then they must be junctions
+        return
+    into = links[links.to_node.isin(crossable)].groupby("to_node").from_node.agg(set)
+    out_of = links[links.from_node.isin(crossable)].groupby("from_node").to_node.agg(set)
+    if crossed := [
+        z for z in into.index.intersection(out_of.index) if len(into[z] | out_of[z]) > 1
+    ]:
+        table.complain(
+            f"Paths may cut through zones, at the nodes {listing(crossed)}. If the links there are "
+            "connectors, times come out too low.",
+            "Say cross_centroids: false in the study, or true if they are real junctions.",
+            "warning",
+        )
 
 
 def appended(frame: pd.DataFrame, more: pd.DataFrame) -> pd.DataFrame:

@@ -60,18 +60,24 @@ def read_inputs(
     length_unit: str | None = None,
     time_unit: str | None = None,
     cross_centroids: bool | None = None,
+    matrices: Mapping[str, tuple[str, ...]] | None = None,
 ) -> tuple[Network, Demand]:
-    """Read a network and its demand. An `InputError` holds the findings of both."""
+    """Read a network and its demand. An `InputError` holds the findings of both.
+
+    matrices: by class, the matrices of an OMX file that are added up for it.
+    """
     findings: list[Finding] = []
     zones = None
+    periods: tuple[str, ...] = fields.DAY_OR_HOUR
     try:
         network = _network(network_source, length_unit, time_unit, cross_centroids)
         findings += network.warnings
         zones = network.zones.zone if len(network.zones) else None
+        periods = network.periods
     except InputError as error:
         findings += error.findings
     try:
-        demand = _demand(demand_source, network_source, zones)
+        demand = _demand(demand_source, network_source, zones, periods, matrices)
         findings += demand.warnings
     except InputError as error:
         # A network that cannot be found is met again by looking beside it.
@@ -99,17 +105,19 @@ def locate(source: str | Path) -> Path:
         return path
     if any(find_file(path, stem) for stem in ("links", "link", "nodes", "node")):
         return path
-    nets = [file for file in files_in(path) if "net.tntp" in file.name.lower()]
+    nets = tntp.files_of_kind(path, "net")
     if len(nets) > 1:
         problem = f"It holds several networks: {listing(net.name for net in nets)}."
         raise InputError(Finding(str(path), problem, "Name the file of one."))
     if not nets:
-        raise InputError(Finding(str(path), "The folder holds no network.", _NETWORK_FIX))
+        held = listing(file.name for file in files_in(path)) or "no files"
+        problem = f"The folder holds no network: it has {held}."
+        raise InputError(Finding(str(path), problem, _NETWORK_FIX))
     return nets[0]
 
 
 def _is_tntp(path: Path) -> bool:
-    return ".tntp" in (suffix.lower() for suffix in path.suffixes)
+    return ".tntp" in (suffix.lower() for suffix in path.suffixes) or bool(tntp.kind_of(path))
 
 
 def _unit(typed: str | None, units: Words) -> str | None:
@@ -173,11 +181,34 @@ def demand_beside(network_source: str | Path) -> Path | None:
     return find_file(path.parent if path.is_file() else path, "demand", (*SUFFIXES, ".omx"))
 
 
-def _demand(source: DemandSource, network_source: NetworkSource, zones: pd.Series | None) -> Demand:
+def _demand(
+    source: DemandSource,
+    network_source: NetworkSource,
+    zones: pd.Series | None,
+    periods: tuple[str, ...],
+    matrices: Mapping[str, tuple[str, ...]] | None,
+) -> Demand:
+    found: Path | NamedFrame
     if isinstance(source, pd.DataFrame):
-        return demand_of(
-            read_table(NamedFrame("the demand data frame", source), fields.DEMAND), zones
-        )
+        found = NamedFrame("the demand data frame", source)
+    else:
+        found = _demand_file(source, network_source)
+    if isinstance(found, Path) and found.suffix.lower() == ".omx":
+        from freightsweep.inputs.omx import read_omx
+
+        return read_omx(found, zones, periods, matrices)
+    if matrices:
+        problem = "Matrices are chosen, but the demand is not an OMX file."
+        raise InputError(Finding("matrices", problem, "Remove matrices from the study."))
+    if isinstance(found, Path) and _is_tntp(found):
+        return demand_of(tntp.read_trips(found), zones, periods)
+    columns = [
+        replace(field, periods=periods) if field.periods else field for field in fields.DEMAND
+    ]
+    return demand_of(read_table(found, columns), zones, periods)
+
+
+def _demand_file(source: str | Path | None, network_source: NetworkSource) -> Path:
     if source:
         path: Path | None = Path(source)
     elif isinstance(network_source, Mapping):
@@ -190,9 +221,4 @@ def _demand(source: DemandSource, network_source: NetworkSource, zones: pd.Serie
         raise InputError(
             Finding(str(network_source), "There is no demand beside the network.", fix)
         )
-    if path.suffix.lower() == ".omx":
-        from freightsweep.inputs.omx import read_omx
-
-        return read_omx(path, zones)
-    table = tntp.read_trips(path) if _is_tntp(path) else read_table(path, fields.DEMAND)
-    return demand_of(table, zones)
+    return path

@@ -1,6 +1,8 @@
 """Networks and trips in the format of Transportation Networks for Research."""
 
+import gzip
 import re
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -9,25 +11,53 @@ from numpy.typing import NDArray
 
 from freightsweep.errors import Finding, InputError
 from freightsweep.inputs import fields
+from freightsweep.inputs.lengths import PLANE_NOTE, are_degrees
 from freightsweep.inputs.links import Rows, directed_links, words_at
 from freightsweep.inputs.network import Network
-from freightsweep.inputs.nodes import as_degrees, node_frame, zone_frame
+from freightsweep.inputs.nodes import node_frame, warn_of_crossed_zones, zone_frame
 from freightsweep.tabular.cells import parse_numbers
 from freightsweep.tabular.sheets import Sheet, decode, files_in, read_bytes, text_frame
 from freightsweep.tabular.table import Floats, Table
 from freightsweep.vocabulary import ROAD
 
 UNITS = "file units"
+_PROJECTS_TAG = "NUMBER OF NEW LINKS"
 _WEIGHT_TAGS = {"TOLL FACTOR": "toll_weight", "DISTANCE FACTOR": "distance_weight"}
 
 Lines = list[tuple[int, str]]  # each with its number
 
 
+def kind_of(path: Path) -> str | None:
+    """`net` or `trip` for a file that opens as those of TNTP do, whatever its name."""
+    try:
+        with path.open("rb") as file:
+            is_packed = file.peek(2).startswith(b"\x1f\x8b")
+            start = decode((gzip.GzipFile(fileobj=file) if is_packed else file).read(4096)).upper()
+    except (OSError, EOFError, zlib.error):
+        return None  # whatever reads it will say why
+    if not re.search(r"(?m)^\s*<(?:NUMBER OF|END OF META)", start):
+        return None
+    if re.search(r"(?m)^\s*(?:ORIGIN\b|<TOTAL OD)", start):
+        return "trip"
+    return None if "flow." in path.name.lower() else "net"
+
+
+def files_of_kind(folder: Path, kind: str) -> list[Path]:
+    """Those named as is usual, or else those that their content shows to be of the kind."""
+    files = [path for path in files_in(folder) if re.search(r"(?i)\.(tntp|txt)", path.name)]
+    named = [path for path in files if re.search(rf"(?i){kind}s?\.tntp", path.name)]
+    return named or [path for path in files if kind_of(path) == kind]
+
+
 def companion(net: Path, kind: str) -> Path | None:
-    """The `trips` or `node` file that goes with a network file."""
-    stem = re.sub(r"_?net(work)?\.tntp(\.gz)?$", "", net.name.lower())
-    name = re.compile(rf"{re.escape(stem)}_?{kind}s?\.tntp(\.gz)?")
-    return next((path for path in files_in(net.parent) if name.fullmatch(path.name.lower())), None)
+    """The `trip` or `node` file named like a network file, or else plain `trips` or `nodes`."""
+    stem, *suffix = re.split(r"_?net(?:work)?(?=[^a-z])(?!.*net)", net.name.lower(), maxsplit=1)
+    tail = re.escape("".join(suffix).partition(".")[0])
+    for name in (rf"{re.escape(stem)}_?{kind}s?{tail}", rf"{kind}s?"):
+        for path in files_in(net.parent):
+            if re.fullmatch(rf"{name}\.(tntp|txt)(\.gz)?", path.name.lower()):
+                return path
+    return None
 
 
 def _sections(path: Path) -> tuple[dict[str, float], list[str], Lines]:
@@ -47,9 +77,11 @@ def _sections(path: Path) -> tuple[dict[str, float], list[str], Lines]:
     return tags, comment, lines
 
 
-def _link_table(path: Path, comment: list[str], lines: Lines) -> Table:
+def _link_table(path: Path, comment: list[str], lines: Lines, has_costs: bool) -> Table:
     named = comment[:2] == ["init_node", "term_node"]
     header = comment if named else [field.name for field in fields.TNTP_LINKS]
+    if has_costs and not named:
+        header.append("cost")
 
     def split(line: str) -> list[str]:
         cells = line.split()
@@ -62,6 +94,7 @@ def _link_table(path: Path, comment: list[str], lines: Lines) -> Table:
     table = Table(str(path), Sheet(tuple(header), cells), fields.TNTP_LINKS, "line")
     table.check_columns()
     table.cells["link_id"] = _digits(np.arange(len(table)) + 1).array
+    table.headers["link_id"] = ""
     return table
 
 
@@ -70,12 +103,16 @@ def read_tntp(path: Path, cross: bool | None) -> Network:
     tags, comment, lines = _sections(path)
     if not lines or lines[0][1].lower().startswith("origin"):
         raise InputError(Finding(str(path), "The file has no links.", "Name a *_net.tntp file."))
-    table = _link_table(path, comment, lines)
+    table = _link_table(path, comment, lines, _PROJECTS_TAG in tags)
     _check_tags(table, tags)
 
     blocked = np.isposinf(parse_numbers(table.text("free_flow_time")))
     problem = "The time is infinite, so the link is left out."
     table.flag(blocked, "free_flow_time", problem, "Give a time if it can be used.", "warning")
+    untimed = table.blank("free_flow_time") & ~table.blank("length")  # or the line is cut short
+    problem = "The time is blank, so the link is left out."
+    table.flag(untimed, "free_flow_time", problem, "Give a time if it can be used.", "warning")
+    blocked |= untimed
     tail, head = _node_numbers(table, "from_node"), _node_numbers(table, "to_node")
     used = np.union1d(tail, head)
     zones = _zone_numbers(table, tags, used[used >= 0])
@@ -86,7 +123,6 @@ def read_tntp(path: Path, cross: bool | None) -> Network:
     closed = numbers < tags.get("FIRST THRU NODE", 0)
     through = ~closed if cross is None else ~(closed | is_zone) | cross
     kind = words_at(["road", "centroid"], (closed & is_zone).astype(np.intp))
-    nodes = node_frame(_digits(numbers), kind, through, *_coordinates(path, numbers))
 
     table.require("length")
     table.require("free_flow_time")
@@ -103,10 +139,25 @@ def read_tntp(path: Path, cross: bool | None) -> Network:
         free_flow_time=table.numbers("free_flow_time"),
         capacity=np.where(capacity == 0, np.inf, capacity),
     )
-    links = directed_links(table, rows, nodes, ["link_type"] if "link_type" in table else [])
+    x, y = _coordinates(path, numbers)
+    degrees = are_degrees(rows, x, y)
+    lon, lat = np.where(degrees, (x, y), np.nan)
+    nodes = node_frame(_digits(numbers), kind, through, lon, lat)
+    labels = ("link_type", "cost") if _PROJECTS_TAG in tags else ("link_type",)
+    links = directed_links(table, rows, nodes, [label for label in labels if label in table])
     zone_ids = _digits(zones)
+    if cross is None and "FIRST THRU NODE" not in tags:
+        warn_of_crossed_zones(table, nodes, links, zone_ids)
     return Network(
-        nodes, links, zone_frame(zone_ids, zone_ids), UNITS, UNITS, warnings=tuple(table.findings)
+        nodes,
+        links,
+        zone_frame(zone_ids, zone_ids),
+        UNITS,
+        UNITS,
+        notes=() if degrees else (PLANE_NOTE,),
+        warnings=tuple(table.findings),
+        accounts=(table.account(),),
+        periods=fields.DAY_OR_HOUR,
     )
 
 
@@ -115,7 +166,13 @@ def _digits(numbers: NDArray[np.int64]) -> pd.Series:
 
 
 def _check_tags(table: Table, tags: dict[str, float]) -> None:
-    if (stated := tags.get("NUMBER OF LINKS", len(table))) != len(table):
+    if projects := tags.get(_PROJECTS_TAG, 0):
+        problem = f"The last {projects:,.0f} links are projects, and are read as if built."
+        table.complain(problem, "Close them in the study for the network as it is.", "warning")
+    if (stated := tags.get("NUMBER OF LINKS", len(table))) not in (
+        len(table),
+        len(table) - projects,
+    ):
         problem = f"The header counts {stated:,.0f} links, but the file has {len(table):,}."
         table.complain(problem, "All were read: check that the file is whole.", "warning")
     for tag, weight in _WEIGHT_TAGS.items():
@@ -154,7 +211,7 @@ def _coordinates(net: Path, numbers: NDArray[np.int64]) -> tuple[Floats, Floats]
     cells = text_frame(rows, range(len(rows))).reindex(columns=range(3), fill_value="").astype(str)
     node, x, y = (parse_numbers(cells[at]) for at in range(3))
     known = pd.DataFrame({"x": x, "y": y}).groupby(node).first().reindex(numbers)
-    return as_degrees(known.x.to_numpy(), known.y.to_numpy())
+    return known.x.to_numpy(), known.y.to_numpy()
 
 
 def read_trips(path: Path) -> Table:
@@ -176,9 +233,8 @@ def read_trips(path: Path) -> Table:
         origins += [origin] * count
         numbers += [number] * count
     cells = pd.DataFrame({0: origins, 1: entries[::3], 2: entries[2::3]}, numbers, dtype=str)
-    table = Table(
-        str(path), Sheet(("origin", "destination", "truck"), cells), fields.DEMAND, "line"
-    )
+    header = ("origin", "destination", "trucks")
+    table = Table(str(path), Sheet(header, cells), fields.DEMAND, "line")
     if unread:
         number, line = unread[0]
         more = f", nor can {len(unread) - 1:,} more lines" if unread[1:] else ""

@@ -26,6 +26,7 @@ EITHER_WAY = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
 _PLAIN = r"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|inf|infinity)"
 _WITH_POINT = r"[-+]?(?:\d*\.\d+(?:[eE][-+]?\d+)?|[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?)"
 _WITH_COMMA = r"[-+]?(?:\d*,\d+(?:[eE][-+]?\d+)?|[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?)"
+_TOTAL = re.compile(r"(?:grand_|sub_?)?totals?(?:_.*)?|.*_(?:totals?|sum)|sum|all(?:_.*)?")
 _GROUP_GAP = "[ '\u2019\u00a0\u202f]"
 _GROUPED = rf"[-+]?\d{{1,3}}(?:{_GROUP_GAP}\d{{3}})+(?:[.,]\d*)?"
 
@@ -40,9 +41,9 @@ def squash(text: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold()))
 
 
-def header_key(text: str) -> str:
-    """A squashed header, less a remark that only repeats our unit: `Capacity (trains/day)`."""
-    return squash(re.sub(r"(?i)[(\[](?:(?!.*ton).*day|\$|usd)[)\]]$", "", text))
+def is_total(label: str) -> bool:
+    """Whether a row or column with this label sums the others."""
+    return bool(_TOTAL.fullmatch(normal_header(label)))
 
 
 def find_word(text: str, words: Words) -> str | None:

@@ -33,6 +33,7 @@ class Dialect:
     header: tuple[str, ...]
     header_line: int
     notes: tuple[str, ...]
+    titles: tuple[str, ...] = ()
 
 
 def sniff_encoding(sample: bytes) -> str:
@@ -78,7 +79,13 @@ def sniff(sample: bytes, names: Iterable[str] = ()) -> Dialect:
     if at is None:
         return Dialect(encoding, delimiter, (), len(lines), ())
     notes = (note_text(line, delimiter) for line in lines[: ends[at]] if is_note(line))
-    return Dialect(encoding, delimiter, tuple(rows[at]), ends[at], tuple(filter(None, notes)))
+    header, above = tuple(rows[at]), titles(rows[:at])
+    return Dialect(encoding, delimiter, header, ends[at], tuple(filter(None, notes)), above)
+
+
+def titles(rows: Iterable[Sequence[str]]) -> tuple[str, ...]:
+    """The text of the rows above a header."""
+    return tuple(filter(None, (" ".join(row).strip() for row in rows)))
 
 
 def _split(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]]:

@@ -13,6 +13,7 @@ class Field:
 
     default: what a blank means, in words. A field without one is required.
     units: those that a header may name, as in `Length (km)`.
+    measures, periods: the words and periods that a header may add, as in `Capacity (trains/day)`.
     """
 
     name: str
@@ -22,3 +23,5 @@ class Field:
     spellings: tuple[str, ...] = ()
     words: Words = field(default_factory=dict)
     units: Words = field(default_factory=dict)
+    measures: tuple[str, ...] = ()
+    periods: tuple[str, ...] = ()

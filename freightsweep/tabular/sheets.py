@@ -20,6 +20,7 @@ import pyarrow.csv
 from freightsweep.errors import Finding, InputError, listing, suggest
 from freightsweep.tabular import dialect
 from freightsweep.tabular.cells import cell_text
+from freightsweep.tabular.limits import check_size, unpacked_size
 
 _TEXT = (".csv", ".tsv", ".txt")
 SUFFIXES = (*_TEXT, *(f"{s}.gz" for s in _TEXT), ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
@@ -31,6 +32,7 @@ class Sheet:
     """cells: text, with columns by position, indexed by the row numbers that the user sees.
 
     delimiter: None where the file holds its numbers as numbers.
+    titles: the text above the header, and the name of a workbook's sheet.
     """
 
     header: tuple[str, ...]
@@ -38,6 +40,7 @@ class Sheet:
     delimiter: str | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[Finding, ...] = ()
+    titles: tuple[str, ...] = ()
 
 
 def find_file(folder: Path, stem: str, suffixes: Iterable[str] = SUFFIXES) -> Path | None:
@@ -70,8 +73,12 @@ def unreadable(path: Path, error: Exception) -> InputError:
 
 def read_bytes(path: Path) -> bytes:
     try:
+        check_size(path, size=path.stat().st_size)
         data = path.read_bytes()
-        return gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
+        if not data.startswith(b"\x1f\x8b"):
+            return data
+        unpacked_size(path, gzip.GzipFile(fileobj=io.BytesIO(data)))
+        return gzip.decompress(data)
     except (OSError, EOFError, zlib.error) as error:
         raise unreadable(path, error) from None
 
@@ -118,9 +125,11 @@ def _delimited(path: Path, data: bytes, names: Collection[str]) -> Sheet:
         fix = "Save it as CSV, Excel or Parquet."
         raise InputError(Finding(str(path), "It is not a table that can be read.", fix))
     form = dialect.sniff(text[: 1 << 20].encode(), names)
+    lines = max(text.count("\n"), text.count("\r"))
+    check_size(path, rows=lines, columns=len(form.header))
     cells = delimited_cells(path, dialect.after_line(text, form.header_line), form)
     warnings = _encoding_warning(path, data, text)
-    return Sheet(form.header, cells, form.delimiter, form.notes, warnings)
+    return Sheet(form.header, cells, form.delimiter, form.notes, warnings, form.titles)
 
 
 def delimited_cells(path: Path, body: str, form: dialect.Dialect) -> pd.DataFrame:
@@ -151,6 +160,9 @@ def _regular_rows(body: str, form: dialect.Dialect) -> pd.DataFrame | None:
 
 def _irregular_rows(path: Path, body: str, form: dialect.Dialect) -> pd.DataFrame:
     lines = io.StringIO(body, newline="").readlines()
+    unquoted = (re.sub('"[^"]*"', "", line) if '"' in line else line for line in lines)
+    widest = max((line.count(form.delimiter) + 1 for line in unquoted), default=0)
+    check_size(path, rows=len(lines), columns=widest)
     # A quote that is never closed takes in this last line, and so gives itself away.
     reader = csv.reader([*lines, "\n"], delimiter=form.delimiter, skipinitialspace=True)
     rows, starts = [], [0]
@@ -186,12 +198,13 @@ def _workbook(path: Path, data: bytes, names: Collection[str]) -> Sheet:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
+        warnings = _inspect_workbook(path, data) if data.startswith(b"PK") else []
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = {
             name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
             for name in book.sheet_names
         }
-    except CalamineError as error:
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise unreadable(path, error) from None
     texts = {n: [list(map(cell_text, row)) for row in rows] for n, rows in sheets.items() if rows}
     if not texts:
@@ -203,33 +216,56 @@ def _workbook(path: Path, data: bytes, names: Collection[str]) -> Sheet:
 
     named = {sheet: max(dialect.names_in(row, names) for row in top(sheet)) for sheet in texts}
     sheet = max(texts, key=named.__getitem__)
-    warnings = _failed_formulas(path, data)
     if rivals := [name for name in texts if name != sheet and named[name] >= min(named[sheet], 2)]:
         problem = f"Only the sheet {sheet!r} was read, not {listing(map(repr, rivals))}."
         warnings.append(Finding(str(path), problem, "Put the whole table on one sheet.", "warning"))
     rows, at = texts[sheet], dialect.find_header(top(sheet), names) or 0
     notes = tuple(row[0].lstrip("# ") for row in rows[:at] if row[0].startswith("#"))
+    titles = (*dialect.titles(top(sheet)[:at]), sheet)
     cells = text_frame(rows[at + 1 :], range(at + 2, len(rows) + 1))
-    return Sheet(tuple(rows[at]), cells, None, notes, tuple(warnings))
+    return Sheet(tuple(rows[at]), cells, None, notes, tuple(warnings), titles)
 
 
-def _failed_formulas(path: Path, data: bytes) -> list[Finding]:
-    """Calamine reads `#DIV/0!` as a blank, and a blank capacity or toll has a meaning."""
-    if not data.startswith(b"PK"):
-        return []
+def _inspect_workbook(path: Path, data: bytes) -> list[Finding]:
+    """Calamine fills the rectangle out to the farthest cell, and reads `#DIV/0!` as a blank."""
     failed = re.compile(rb'<c r="(\w+)"[^>]*(?: t="e">|><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>)')
+    cells: list[str] = []
+    size = 0
     with zipfile.ZipFile(io.BytesIO(data)) as book:
-        sheets = (book.read(name) for name in book.namelist() if name.startswith("xl/worksheets/"))
-        cells = [cell.decode() for sheet in sheets for cell in failed.findall(sheet)]
+        for name in book.namelist():
+            with book.open(name) as member:
+                size = unpacked_size(path, member, size)
+        for name in book.namelist():
+            if name.startswith("xl/worksheets/"):
+                sheet = book.read(name)
+                rows, columns = _extent(sheet)
+                check_size(path, rows=rows, columns=columns)
+                cells += (cell.decode() for cell in failed.findall(sheet))
     problem = f"Formulas with an error or no saved result are read as blanks: {listing(cells)}."
     return [Finding(str(path), problem, "Mend them and save again.", "warning")] if cells else []
+
+
+def _extent(sheet: bytes) -> tuple[int, int]:
+    """The last row and the last column that hold a value."""
+    filled = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+    last_rows = {cell[1]: cell[2] for cell in filled.finditer(sheet)}
+    columns = (sum((c - 64) * 26**at for at, c in enumerate(name[::-1])) for name in last_rows)
+    return max(map(int, last_rows.values()), default=0), max(columns, default=0)
 
 
 def _parquet(path: Path, data: bytes) -> Sheet:
     from pyarrow.parquet import ParquetFile
 
     try:
-        table = ParquetFile(pa.BufferReader(data)).read()
+        file = ParquetFile(pa.BufferReader(data))
+        facts = file.metadata
+        size = sum(facts.row_group(at).total_byte_size for at in range(facts.num_row_groups))
+        check_size(path, size=size, rows=facts.num_rows, columns=facts.num_columns)
+        batches, size = [], 0
+        for batch in file.iter_batches():  # a repeated text is stored, and counted above, once
+            check_size(path, size=(size := size + batch.nbytes))
+            batches.append(batch)
+        table = pa.Table.from_batches(batches, file.schema_arrow)
     except (pa.ArrowException, OSError) as error:
         raise unreadable(path, error) from None
     header: list[str] = []

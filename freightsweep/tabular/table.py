@@ -1,7 +1,7 @@
 """The one table reader: a file becomes named columns of text that know where they came from."""
 
 import difflib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -10,9 +10,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from freightsweep.errors import Finding, InputError, listing, suggest
+from freightsweep.errors import Finding, InputError, listing
 from freightsweep.tabular import cells
+from freightsweep.tabular.columns import ColumnAccount, HeaderMatch, described, match_header
 from freightsweep.tabular.field import Field
+from freightsweep.tabular.references import look_up
 from freightsweep.tabular.sheets import Sheet, frame_sheet, read_sheet
 
 Floats = NDArray[np.float64]
@@ -50,7 +52,8 @@ class Table:
 
     cells: indexed by row number, without the empty rows. A column has its field's name if it has
         one, and otherwise its `normal_header`.
-    headers, units: by column, the header as typed and the unit that it names, if any.
+    headers: by column, the header as typed.
+    meanings, units: by column, what it has been read as so far, and in which of several units.
     places: for rows that are not from a file, what to call each in place of its number.
     """
 
@@ -64,10 +67,14 @@ class Table:
     ) -> None:
         self.name, self.row_word, self.places = name, row_word, places
         self.fields = {field.name: field for field in fields}
-        self.delimiter, self.notes = sheet.delimiter, sheet.notes
+        self.delimiter, self.notes, self.titles = sheet.delimiter, sheet.notes, sheet.titles
         self.findings = list(sheet.warnings)
         self.headers: dict[str, str] = {}
+        self.meanings: dict[str, str] = {}
         self.units: dict[str, str] = {}
+        # By field: each match with the rows that it holds for, and headers in a unit not known.
+        self._matches: dict[str, list[tuple[HeaderMatch, pd.Index]]] = {}
+        self._unread: dict[str, list[str]] = {}
         width = max(len(sheet.header), sheet.cells.shape[1])
         text = sheet.cells.reindex(columns=range(width), fill_value="").astype(str)
         text = pd.DataFrame({at: text[at].str.strip(_TRIMMED) for at in text})
@@ -90,30 +97,28 @@ class Table:
             self.keep(~remark)
 
     def _name_columns(self, header: list[str]) -> pd.DataFrame:
-        spellings = cells.header_spellings(self.fields.values())
-        squashed = [cells.header_key(typed) for typed in header]
-        chosen: dict[str, str] = {}  # a field goes to the best of its spellings that is present
-        for spelling, (name, _) in spellings.items():
-            if spelling in squashed:
-                chosen.setdefault(name, spelling)
+        matches, self._unread = match_header(header, self.fields.values())
+        best = {match.field: match for match in reversed(matches)}
+        matched = {match.at: match for match in matches}
         columns: dict[str, pd.Series] = {}
         for at, typed in enumerate(header):
-            text = self.cells[at]
-            name, unit = spellings.get(squashed[at], ("", None))
-            if chosen.get(name) != squashed[at]:
-                name, unit = cells.normal_header(typed), None
-            if not name or name in columns:
-                if (text == "").all() or (
-                    typed == self.headers.get(name) and text.equals(columns[name])
-                ):
-                    continue
-                if name in self.fields and (columns[name] != "").any():
-                    self.complain(f"Two different columns are called {typed!r}.", "Keep one.")
-                if name not in self.fields:
-                    name = f"{name}_{at + 1}"
-            columns[name], self.headers[name] = text, typed
-            if unit:
-                self.units[name] = unit
+            match, text = matched.get(at), self.cells[at]
+            if match and self.places:  # each row was typed apart, in a unit of its own
+                given = text != ""
+                earlier = columns.get(match.field, text.where(~given, ""))
+                twice = f"The {match.field} is given twice."
+                self.flag(given & (earlier != ""), None, twice, "Keep one.")
+                columns[match.field] = text.where(given, earlier)
+                self.headers.setdefault(match.field, typed)
+                self._matches.setdefault(match.field, []).append((match, text.index[given]))
+            elif match and match[:2] == best[match.field][:2]:
+                if self._add(columns, match.field, typed, at):
+                    self._matches[match.field] = [(match, text.index)]
+            else:
+                match = None
+            if match is None or match.is_label:
+                label = cells.normal_header(typed)
+                self._add(columns, f"{label}_label" if label in self.fields else label, typed, at)
         # Cells past the last name mean a stray delimiter, which has shifted the others.
         named = max((at + 1 for at, typed in enumerate(header) if typed), default=0)
         self.flag(
@@ -123,6 +128,19 @@ class Table:
             "Name every column, and put quotes around any value that has the delimiter in it.",
         )
         return pd.DataFrame(columns, index=self.cells.index)
+
+    def _add(self, columns: dict[str, pd.Series], name: str, typed: str, at: int) -> bool:
+        text = self.cells[at]
+        if not name or name in columns:
+            is_copy = typed == self.headers.get(name) and text.equals(columns[name])
+            if is_copy or (text == "").all():
+                return False
+            if name not in self.fields:
+                name = f"{name}_{at + 1}"
+            elif (columns[name] != "").any():
+                self.complain(f"Two different columns are called {typed!r}.", "Keep one.")
+        columns[name], self.headers[name] = text, typed
+        return True
 
     def keep(self, rows: Mask) -> None:
         """Forget the other rows."""
@@ -167,18 +185,66 @@ class Table:
             more = f"The same holds for {len(rest):,} more, from {self.row(rest[0])} on."
             self.findings.append(Finding(self.name + where, more, "", severity))
 
-    def check_columns(self) -> None:
-        """Find the required columns that are missing, and the optional ones that look misspelt."""
+    def check_columns(self, needed: Collection[str] = ()) -> None:
+        """Find the required columns that are missing, and the optional ones that look misspelt.
+
+        A column in a unit that cannot be converted is an error if its field is `needed`.
+        """
         for name, field in self.fields.items():
-            if name in self:
-                continue
-            near = difflib.get_close_matches(name, self.labels(), n=1, cutoff=0.82)
-            rename = f"If {self.headers[near[0]]!r} is meant, rename it." if near else ""
-            if field.default is None:
-                fix = rename or f"Add one: the header has {listing(self.headers.values(), 12)}."
-                self.complain(f"There is no column {name}.", fix)
-            elif near:
-                self.complain(f"There is no column {name}.", rename, "warning")
+            if name in self._unread and (self.places or name not in self):
+                typed = listing(map(repr, self._unread[name]))
+                unit = f" ({field.unit})" if field.unit else ""
+                self.complain(
+                    f"The column {typed} cannot be read as {name}{unit}: its unit is another.",
+                    f"Convert its numbers, and call it {name}.",
+                    "error" if name in needed or field.default is None else "warning",
+                )
+            elif name not in self:
+                self._check_missing(field)
+
+    def _check_missing(self, field: Field) -> None:
+        labels = [label for label in self.labels() if (self.cells[label] != "").any()]
+        near = difflib.get_close_matches(field.name, labels, n=1, cutoff=0.82)
+        rename = f"If {self.headers[near[0]]!r} is meant, rename it." if near else ""
+        if field.default is None:
+            fix = rename or f"Add one: the header has {listing(self.headers.values(), 12)}."
+            self.complain(f"There is no column {field.name}.", fix)
+        elif near and not any(self.headers[near[0]] == self.headers[f] for f in self._matches):
+            self.complain(f"There is no column {field.name}.", rename, "warning")
+
+    def refused_headers(self) -> set[str]:
+        """Those that `check_columns` reports for their unit."""
+        unread = (typed for name, typed in self._unread.items() if self.places or name not in self)
+        return set().union(*unread)
+
+    def account(self) -> ColumnAccount:
+        """Ask for it when all has been read."""
+        read = {}
+        for name, meaning in self.meanings.items():
+            factors = (match.factor for match, _ in self._matches.get(name, ()))
+            read[self.headers[name]] = described(self.headers[name], meaning, next(factors, 1))
+        typed = dict.fromkeys(filter(None, self.headers.values()))
+        return ColumnAccount(
+            Path(self.name).name,
+            tuple(read[header] for header in typed if header in read),
+            tuple(header for header in typed if header not in read),
+        )
+
+    def explain(self, column: str, meaning: str = "") -> None:
+        """Record that a column was read, and as what, if its field does not say it all."""
+        if column in self and (meaning or column not in self.meanings):
+            unit = self.fields[column].unit if column in self.fields else ""
+            self.meanings[column] = meaning or (f"{column} ({unit})" if unit else column)
+
+    def unit_sizes(self, column: str, sizes: Mapping[str, float], default: str) -> Floats:
+        """For each row, the size of the unit that the header names, or else of the default."""
+        found = np.full(len(self), sizes[default])
+        for match, rows in self._matches.get(column, ()):
+            found[self.cells.index.isin(rows)] = sizes[match.unit or default]
+            self.units[column] = match.unit or default
+        if column in self.meanings:
+            self.explain(column, f"{column} ({self.units.get(column, default)})")
+        return found
 
     def labels(self) -> list[str]:
         """The columns that have a header, but are no field."""
@@ -205,6 +271,11 @@ class Table:
             return np.full(len(self), np.nan)
         text = self.text(column)
         values = cells.parse_numbers(text, self._decimal_mark(column, rows))
+        if (~np.isnan(values) & rows).any():
+            self.explain(column)
+        for match, typed_so in self._matches.get(column, ()):
+            if match.factor != 1:
+                values[self.cells.index.isin(typed_so)] *= match.factor
         if (faulty := np.isnan(values) & rows).any():
             faulty &= ~self.blank(column)
             self.flag(faulty, column, "'{value}' is not a number.", "Give digits alone, no unit.")
@@ -268,6 +339,8 @@ class Table:
         found = [cells.find_word(text, field.words) for text in typed]
         positions = np.array([words.index(w) if w else -1 for w in found], np.intp)[codes]
         if column in self:
+            if ((positions >= 0) & rows).any():
+                self.explain(column)
             blank = (self.text(column) == "").to_numpy()
             choices = f"Give {', '.join(words[:-1])} or {words[-1]}."
             self.flag((positions < 0) & ~blank & rows, column, "'{value}' is not known.", choices)
@@ -277,6 +350,7 @@ class Table:
     def unique_ids(self, column: str) -> pd.Series:
         """The ids that a table defines."""
         ids = cells.normal_ids(self.text(column))
+        self.explain(column)
         if column in self:
             self.flag(ids == "", column, "The id is missing.", "Give every row its own.")
             self.flag(
@@ -292,38 +366,4 @@ class Table:
 
     def references(self, column: str, known: pd.Series, noun: str) -> NDArray[np.intp]:
         """Where each id stands among the `known` ids of nodes or zones; negative for faults."""
-        ids = self.text(column)
-        found = cells.match_ids(ids, known)
-        if column not in self or (found >= 0).all():
-            return found
-        blank = (ids == "").to_numpy()
-        self.flag(blank, column, f"The {noun} is missing.", "Give its id.")
-        first = ~ids.duplicated().to_numpy()
-
-        def unknown(at: int) -> str:
-            uses = int((ids == ids.iloc[at]).sum())
-            also = f" ({uses:,} {self.row_word}s use it)" if uses > 1 else ""
-            return f"The network has no {noun} {ids.iloc[at]!r}{also}."
-
-        def meant(at: int) -> Iterable[str]:
-            return known[cells.id_keys(known) == cells.id_keys(ids.iloc[[at]]).iloc[0]]
-
-        self.flag(
-            (found == cells.UNKNOWN) & first & ~blank,
-            column,
-            unknown,
-            lambda at: how_to_mend_id(ids.iloc[at], known, noun),
-        )
-        self.flag(
-            (found == cells.AMBIGUOUS) & first,
-            column,
-            lambda at: f"{ids.iloc[at]!r} could be any of the {noun}s {listing(meant(at))}.",
-            "Type the id in full, in a column formatted as text.",
-        )
-        return np.where(blank, cells.UNKNOWN, found)
-
-
-def how_to_mend_id(typed: str, known: pd.Series, noun: str) -> str:
-    # A number that is nearly right is no more likely to be meant than any other.
-    hint = "" if typed.isdigit() or len(known) > 20_000 else suggest(typed, known)
-    return hint if hint.endswith("?") else f"Correct the id, or add the {noun} to the network."
+        return look_up(self, column, known, noun)

@@ -78,7 +78,7 @@ def test_an_unknown_unit_is_refused(read):
 
 
 def test_lengths_in_metres_taken_for_miles_are_noticed(read):
-    assert "look like feet or metres" in warned(read(f"{HEADER}\na,1,3,,42000,60,9"))
+    assert "look like metres" in warned(read(f"{HEADER}\na,1,3,,42000,60,9"))
 
 
 RAILWAY = (
@@ -169,7 +169,7 @@ def test_sioux_falls_reaches_the_equilibrium_of_tntp(sioux_falls):
 def test_lima_is_in_feet_and_has_demand_for_zones_without_nodes(reference_data):
     lima = reference_data / "gmns/spec_lima"
     assert "look like feet" in warned(read_network(lima))
-    network = read_network(lima, length_unit="feet")
+    network = read_network(lima, length_unit="feet", cross_centroids=False)
     assert network.links.free_flow_time[0] == pytest.approx(277 / 5280 / 25)
     assert network.warnings == ()
     assert "The network has no zone '149'" in refusal(read_inputs, lima, length_unit="feet")

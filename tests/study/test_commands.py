@@ -101,3 +101,11 @@ def test_every_shipped_study_is_an_example(tmp_path):
         assert (tmp_path / study.name).read_bytes() == study.read_bytes()
     assert len(list(tmp_path.iterdir())) == len(shipped) > 0
     assert "Did you mean 'beta'?" in run("init", tmp_path, "--example", "betta").stderr
+
+
+def test_check_shows_how_each_column_was_read(study):
+    demand = "From,To,Trucks (thousands),remark\nmine,midway,2,new"
+    (study.parent / "network" / "demand.csv").write_text(demand)
+    shown = " ".join(run("check", study).stdout.split())
+    assert "From as origin, To as destination, Trucks (thousands) times 1,000 as truck" in shown
+    assert "unused remark" in shown
