@@ -29,7 +29,7 @@ def _show_factors(wanted: bool) -> None:
 def faf(
     file: Annotated[
         Path,
-        typer.Argument(metavar="FILE", help="FAF3, FAF4 or FAF5 flows, by zone or by state."),
+        typer.Argument(metavar="FILE", help="Flows of FAF3 to FAF6, by zone or by state."),
     ],
     network: Annotated[
         str,
@@ -47,7 +47,7 @@ def faf(
         str, typer.Option(metavar="CASE", help="FAF's low, mid or high growth forecast.")
     ] = "mid",
     faf_version: Annotated[
-        int | None, typer.Option(metavar="N", help="3, 4 or 5, if the file does not tell.")
+        int | None, typer.Option(metavar="N", help="3 to 6, if the file does not tell.")
     ] = None,
     length_unit: Annotated[
         str | None, typer.Option(metavar="UNIT", help="Of the network's lengths, such as km.")

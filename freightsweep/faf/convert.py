@@ -20,7 +20,7 @@ from freightsweep.faf.places import PLACES
 from freightsweep.faf.rows import FlowReader
 from freightsweep.faf.stream import Progress, file_sheets, frame_sheets
 from freightsweep.faf.tally import Tally, tally_rows
-from freightsweep.faf.zoning import Zoning, is_faf3, lay_on_zones
+from freightsweep.faf.zoning import Zoning, edition_of, lay_on_zones
 from freightsweep.inputs import Network, read_network
 from freightsweep.inputs.sources import locate
 from freightsweep.vocabulary import CLASSES, MILES_PER
@@ -55,13 +55,13 @@ def convert_faf(
     """Turn FAF tonnage into daily demand between the zones of a network.
 
     Args:
-        flows: A FAF3, FAF4 or FAF5 file, or a data frame with its columns.
+        flows: A file of FAF3 to FAF6, or a data frame with its columns.
         network: A network's folder, or `builtin:us`.
         out: A CSV file to write the demand to.
         truck_factors: A folder with FHWA's three truck tables. Average payloads serve without it.
         factors: A table of factors to use in place of the defaults.
         forecast: `mid`, or `low` or `high` for a file that has those columns too.
-        faf_version: 3, 4 or 5, for a file whose zones and years do not tell.
+        faf_version: 3 to 6, for a file whose zones and years do not tell.
         length_unit: That of the network's lengths, if it is not miles and its files do not name it.
         progress: A function that is called with the share of the file read so far.
 
@@ -88,15 +88,15 @@ def convert_faf(
     with closing(sheets):
         reader = FlowReader(name, sheets, forecast)
         tally = tally_rows(reader, len(reader.years), rates)
-    faf3 = faf_version == 3 if faf_version else is_faf3(name, tally.places, reader.years)
-    zoning = lay_on_zones(str(network), roads, tally.places, bool(faf3))
+    edition = 5 if faf_version == 4 else faf_version or edition_of(name, tally.places, reader.years)
+    zoning = lay_on_zones(str(network), roads, tally.places, edition or 5)
     _require_flows(name, str(network), tally, zoning)
     miles, mile_warnings = _miles(str(network), roads, zoning, rates.circuity)
     demand, ledger = outcomes.demand_and_ledger(tally, reader.years, zoning, miles, rates)
 
-    doubts = _doubts(name, str(network), tally, zoning, ledger, faf3)
+    doubts = _doubts(name, str(network), tally, zoning, ledger, edition)
     warn(*rates.warnings, *reader.warnings, *zoning.warnings, *mile_warnings, *doubts)
-    notes = (*_source_notes(name, tally, forecast, bool(faf3)), *rates.notes)
+    notes = (*_source_notes(name, tally, forecast, edition), *rates.notes)
     demand.attrs["notes"] = notes
     if out is not None:
         write_demand(demand, notes, Path(out))
@@ -107,9 +107,9 @@ def _check_options(forecast: str, faf_version: int | None) -> None:
     if forecast not in FORECASTS:
         problem = f"There is no forecast {forecast!r}."
         raise InputError(Finding(setting("forecast"), problem, suggest(forecast, FORECASTS)))
-    if faf_version not in (None, 3, 4, 5):
+    if faf_version not in (None, 3, 4, 5, 6):
         problem = f"FAF{faf_version} cannot be read."
-        raise InputError(Finding(setting("faf_version"), problem, "Give 3, 4 or 5."))
+        raise InputError(Finding(setting("faf_version"), problem, "Give 3, 4, 5 or 6."))
 
 
 def _path(given: str | Path | None) -> Path | None:
@@ -156,15 +156,15 @@ def _miles(
 
 
 def _doubts(
-    name: str, network: str, tally: Tally, zoning: Zoning, ledger: pd.DataFrame, faf3: bool | None
+    name: str, network: str, tally: Tally, zoning: Zoning, ledger: pd.DataFrame, edition: int | None
 ) -> Iterator[Finding]:
     """The ways of losing tons that a user would not expect, and the one guess."""
     lost = ledger.any(axis=1)
-    if faf3 is None:
+    if edition is None:
         problem = "Zone 211 is read as Cincinnati's Kentucky part, but in FAF3 it is Louisville."
         yield Finding(name, problem, f"Say which with {setting('faf_version')}.", "warning")
     if lost[outcomes.TOTAL_ROW]:
-        yield Finding(name, "FlowRows that are totals of other rows are left out.", "", "warning")
+        yield Finding(name, "Rows that are totals of other rows are left out.", "", "warning")
     if lost[outcomes.NOT_IN_NETWORK]:
         lacking = [
             place
@@ -181,10 +181,10 @@ def _doubts(
         yield Finding(name, problem, "The ledger says why.", "warning")
 
 
-def _source_notes(name: str, tally: Tally, forecast: str, faf3: bool) -> Iterator[str]:
+def _source_notes(name: str, tally: Tally, forecast: str, edition: int | None) -> Iterator[str]:
     case = "" if forecast == "mid" else f", {forecast} forecast"
     yield f"Converted from Freight Analysis Framework tonnage: {Path(name).name}{case}."
     if any(place.is_state and place.state.metros for place in tally.places):
         yield "Flows by state are split over zones by weight, which overstates short hauls."
-    if faf3 and not all(place.is_state for place in tally.places):
-        yield "Zones are read as FAF3's."
+    if edition in (3, 6) and not all(place.is_state for place in tally.places):
+        yield f"Zones are read as FAF{edition}'s."

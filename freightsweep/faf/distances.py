@@ -6,10 +6,9 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from freightsweep.inputs.lengths import great_circle
 from freightsweep.inputs.network import Network
 from freightsweep.vocabulary import MILES_PER
-
-EARTH_RADIUS_MILES = 3958.8
 
 
 def road_miles(network: Network, nodes: NDArray[np.intp]) -> NDArray[np.float64]:
@@ -35,9 +34,5 @@ def great_circle_miles(network: Network, nodes: NDArray[np.intp]) -> NDArray[np.
     """(node, node); NaN where a node has no longitude and latitude."""
     degrees = network.nodes[["lon", "lat"]].to_numpy(float)[nodes]
     on_earth = (np.abs(degrees) <= (180, 90)).all(axis=1, keepdims=True)
-    lon, lat = np.radians(np.where(on_earth, degrees, np.nan)).T
-    haversine = (
-        np.sin((lat[:, None] - lat) / 2) ** 2
-        + np.cos(lat[:, None]) * np.cos(lat) * np.sin((lon[:, None] - lon) / 2) ** 2
-    )
-    return 2 * EARTH_RADIUS_MILES * np.arcsin(np.sqrt(haversine))
+    lon, lat = np.where(on_earth, degrees, np.nan).T
+    return great_circle(lon[:, None], lat[:, None], lon, lat)

@@ -1,4 +1,4 @@
-"""FAF's states and zones, and how FAF3's zones lie on those of FAF4 and FAF5.
+"""FAF's states and zones, and how FAF3's and FAF6's zones lie on those of FAF4 and FAF5.
 
 A zone's code is its state's FIPS code and one more digit: 1 and up for the metropolitan areas, 9
 for the rest of the state, and 0 for a state that is a single zone.
@@ -102,7 +102,11 @@ FAF3_SUCCESSORS = {
 }  # fmt: skip
 FAF3_ONLY = frozenset(FAF3_SUCCESSORS) - FAF5_ZONES
 FAF5_ONLY = frozenset({65, 101, 109, 183, 202, 212, 311, 319, 331, 339, 423, 441, 473, 532})
-ZONES = FAF5_ZONES | FAF3_ONLY
+# The zones that FAF6 is reported to have split. We have not seen its own list.
+FAF6_SUCCESSORS = {190: (191, 199), 399: (395, 399)}
+FAF6_ONLY = frozenset({191, 199, 395})
+ZONES = FAF5_ZONES | FAF3_ONLY | FAF6_ONLY
+FAF3_ZONES = ZONES - FAF5_ONLY - FAF6_ONLY
 
 
 class FafPlace(NamedTuple):

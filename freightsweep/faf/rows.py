@@ -1,6 +1,5 @@
 """Sheets of text become checked rows of codes and tons."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -13,14 +12,13 @@ from freightsweep.errors import Finding, raise_on_errors, suggest
 from freightsweep.faf import codes
 from freightsweep.faf.columns import KEYS, find_columns
 from freightsweep.faf.places import PLACE_NAMES, PLACES, ZONES, find_place, find_state
-from freightsweep.tabular.cells import NO_VALUE, squash
+from freightsweep.tabular.cells import NO_VALUE, is_total, squash
 from freightsweep.tabular.field import Field
 from freightsweep.tabular.sheets import Sheet
 from freightsweep.tabular.table import Mask, Table
 
 _NO_CODE = -1
 _SUPPRESSED = ("S", "s", "(S)", "D", "(D)", "Z", "(Z)")  # as federal statistics withhold a figure
-_TOTAL = re.compile(r"(?:grand |sub ?)?totals?(?: .*)?|.* total|sum|all(?: .*)?")
 _REQUIRED = [key.name for key in KEYS if key.default is None]
 _PLACE_INDEX = {place: index for index, place in enumerate(PLACES)}
 
@@ -142,7 +140,7 @@ def _totals(table: Table) -> Mask:
     says_so, bare = np.zeros(len(table), bool), np.ones(len(table), bool)
     for column in _REQUIRED:
         text = table.text(column)
-        totals = [label for label in text.unique() if _TOTAL.fullmatch(codes.words(label))]
+        totals = [label for label in text.unique() if is_total(label)]
         says_so |= text.isin(totals).to_numpy()
         bare &= (text == "").to_numpy()
     return says_so | bare

@@ -1,6 +1,6 @@
 """Which of a network's zones receive the tons of each FAF zone or state, and in what shares."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,8 +11,11 @@ from freightsweep.errors import Finding, InputError, listing, setting
 from freightsweep.faf.places import (
     FAF3_ONLY,
     FAF3_SUCCESSORS,
+    FAF3_ZONES,
     FAF5_ONLY,
     FAF5_ZONES,
+    FAF6_ONLY,
+    FAF6_SUCCESSORS,
     PLACES,
     ZONES,
     FafPlace,
@@ -21,7 +24,10 @@ from freightsweep.faf.places import (
 from freightsweep.inputs import Network
 from freightsweep.tabular.cells import AMBIGUOUS, decimal_mark, match_ids, parse_numbers
 
+Successors = Mapping[int, Sequence[int]]
+
 _LOUISVILLE_IN_FAF3, _LOUISVILLE = 211, 212
+_ZONES_OF_EDITION = {3: FAF3_ZONES, 5: FAF5_ZONES, 6: FAF5_ZONES - {190} | FAF6_ONLY}
 _FIRST_FAF4_YEAR = 2012
 _LATER_FAF3_YEARS = {2012, 2013, *range(2015, 2041, 5)}
 
@@ -40,24 +46,31 @@ class Zoning:
     warnings: tuple[Finding, ...]
 
 
-def is_faf3(name: str, places: Collection[FafPlace], years: Sequence[int]) -> bool | None:
-    """Whether a file's zones are FAF3's, by its codes or else its years; None if neither tells."""
+def edition_of(name: str, places: Collection[FafPlace], years: Sequence[int]) -> int | None:
+    """Whose zones a file has, 3, 5 or 6, by its codes or else its years; None if neither tells."""
     zones = {place.code for place in places if not place.is_state}
     # Louisville by name is read as 212 in every edition, so that code proves nothing.
-    old, new = zones & FAF3_ONLY, zones & FAF5_ONLY - {_LOUISVILLE}
+    old, new = zones & FAF3_ONLY, zones & (FAF5_ONLY | FAF6_ONLY) - {_LOUISVILLE}
     if old and new:
-        problem = f"Zone {min(old):03d} is FAF3's alone, and {min(new):03d} came with FAF4."
+        later = "FAF6" if min(new) in FAF6_ONLY else "FAF4"
+        problem = f"Zone {min(old):03d} is FAF3's alone, and {min(new):03d} came with {later}."
         fix = f"Convert each edition's file on its own, or choose with {setting('faf_version')}."
         raise InputError(Finding(name, problem, fix))
     if old or new:
-        return bool(old)
+        return _edition_with(old | new)
     if years[0] < _FIRST_FAF4_YEAR:
-        return True
+        return 3
     could_be = _LATER_FAF3_YEARS.issuperset(years) and _LOUISVILLE not in zones
-    return None if could_be and _LOUISVILLE_IN_FAF3 in zones else False
+    return None if could_be and _LOUISVILLE_IN_FAF3 in zones else 5
 
 
-def lay_on_zones(name: str, network: Network, places: Collection[FafPlace], faf3: bool) -> Zoning:
+def _edition_with(codes: Collection[int]) -> int:
+    if not FAF6_ONLY.isdisjoint(codes):
+        return 6
+    return 3 if FAF3_ONLY.intersection(codes) and FAF5_ONLY.isdisjoint(codes) else 5
+
+
+def lay_on_zones(name: str, network: Network, places: Collection[FafPlace], edition: int) -> Zoning:
     """`name` is the network's. A place that covers several zones is split by their weights."""
     zone_ids = network.zones["zone"]
     nodes = pd.Index(network.nodes["node_id"]).get_indexer(network.zones["node_id"])
@@ -65,7 +78,8 @@ def lay_on_zones(name: str, network: Network, places: Collection[FafPlace], faf3
     weights = parse_numbers(labels["weight"], decimal_mark(labels["weight"]) or ".")
     row_of = _rows_by_code(name, zone_ids)
     states = _states(labels["state"], row_of)
-    network_is_faf3 = not FAF3_ONLY.isdisjoint(row_of) and FAF5_ONLY.isdisjoint(row_of)
+    network_edition = _edition_with(row_of)
+    warnings = _codes_by_chance(name, places, row_of, states, labels["state"])
 
     shares = np.zeros((len(PLACES), len(zone_ids)))
     unweighted, partial = [], []
@@ -74,9 +88,9 @@ def lay_on_zones(name: str, network: Network, places: Collection[FafPlace], faf3
             continue
         if place.is_state:
             rows = np.flatnonzero(states == place.code).tolist()
-            covered = _zones_of(place, network_is_faf3)
+            covered = _zones_of(place, network_edition)
         else:
-            covered = _same_ground(place.code, faf3, network_is_faf3)
+            covered = _same_ground(place.code, edition, network_edition)
             rows = [row_of[code] for code in covered if code in row_of]
         if len(rows) == 1:
             shares[index, rows] = 1
@@ -91,7 +105,6 @@ def lay_on_zones(name: str, network: Network, places: Collection[FafPlace], faf3
         problem = f"The tons of {listing(unweighted)} must each be split over several zones."
         fix = "Give those zones' nodes a column weight: numbers of 0 or more, not all 0."
         raise InputError(Finding(name, problem, fix))
-    warnings = []
     if partial:
         problem = (
             f"It has fewer zones than FAF in {listing(partial)}; those it has get all the tons."
@@ -121,16 +134,60 @@ def _states(labels: pd.Series, row_of: dict[int, int]) -> NDArray[np.intp]:
     return states
 
 
-def _zones_of(state: FafPlace, faf3: bool) -> Sequence[int]:
-    zones = ZONES - FAF5_ONLY if faf3 else FAF5_ZONES
-    return [code for code in zones if FafPlace(code).state == state.state]
+def _codes_by_chance(
+    name: str,
+    places: Collection[FafPlace],
+    row_of: dict[int, int],
+    states: NDArray[np.intp],
+    labels: pd.Series,
+) -> list[Finding]:
+    """Any network may have a zone 11, but it is not Birmingham for that."""
+    named = {place.code: place for place in places if not place.is_state and place.code in row_of}
+    astray = [
+        f"{place} (in {place.state.postal}, not {labels.iloc[row_of[code]]})"
+        for code, place in sorted(named.items())
+        if states[row_of[code]] not in (0, place.state.fips)
+    ]
+    fix = "Give zones FAF's codes only if they are FAF's zones; otherwise use flows by state."
+    if astray:
+        problem = f"Its zones have FAF's codes, but lie in other states: {listing(astray)}."
+        if len(astray) == len(named):
+            raise InputError(Finding(name, problem, fix))
+        return [Finding(name, problem, fix, "warning")]
+    unconfirmed = [f"{code:03d}" for code, row in row_of.items() if not labels.iloc[row]]
+    if unconfirmed and 2 * len(row_of) <= len(labels):
+        problem = (
+            f"Few of its zones have FAF's codes, so {listing(unconfirmed)} may do so by chance."
+        )
+        return [Finding(name, problem, "Give its nodes a column state to confirm them.", "warning")]
+    return []
 
 
-def _same_ground(code: int, from_faf3: bool, to_faf3: bool) -> Sequence[int]:
-    """The zones of one edition that cover a zone of the same or another."""
-    from_faf3 = code in FAF3_ONLY or (from_faf3 and code not in FAF5_ONLY)
-    if from_faf3 == to_faf3:
-        return [code]
-    if from_faf3:
-        return FAF3_SUCCESSORS.get(code, [code])
-    return [old for old in sorted(ZONES - FAF5_ONLY) if code in FAF3_SUCCESSORS.get(old, [old])]
+def _zones_of(state: FafPlace, edition: int) -> Sequence[int]:
+    return [code for code in _ZONES_OF_EDITION[edition] if FafPlace(code).state == state.state]
+
+
+def _same_ground(code: int, edition: int, to_edition: int) -> Sequence[int]:
+    """The zones of one edition that cover a zone of the same or another, by way of FAF5's."""
+    if code in FAF3_ONLY | FAF6_ONLY:
+        edition = _edition_with([code])
+    elif code not in _ZONES_OF_EDITION[edition]:
+        edition = 5
+    codes = [code]
+    if edition == to_edition:
+        return codes
+    if edition == 3:
+        codes = _later(codes, FAF3_SUCCESSORS)
+    elif edition == 6:
+        codes = _earlier(codes, FAF6_SUCCESSORS, FAF5_ZONES)
+    if to_edition == 3:
+        return _earlier(codes, FAF3_SUCCESSORS, FAF3_ZONES)
+    return _later(codes, FAF6_SUCCESSORS) if to_edition == 6 else codes
+
+
+def _later(codes: Collection[int], successors: Successors) -> list[int]:
+    return [new for code in codes for new in successors.get(code, [code])]
+
+
+def _earlier(codes: Collection[int], successors: Successors, zones: Collection[int]) -> list[int]:
+    return [old for old in sorted(zones) if set(codes) & set(successors.get(old, [old]))]

@@ -1,7 +1,8 @@
 import pytest
 
 from freightsweep import InputError, ResultWarning
-from freightsweep.faf.places import FAF3_ONLY, FAF5_ONLY, FAF5_ZONES, ZONES
+from freightsweep.faf.places import FAF3_ONLY, FAF3_ZONES, FAF5_ZONES
+from freightsweep.inputs import read_inputs
 from tests.faf.conftest import flows_of, line_network
 
 BY_STATE = "dms_origst,dms_destst,dms_mode,sctg2,tons_2017"
@@ -19,7 +20,7 @@ def kentucky(tmp_path):
 
 def test_the_editions_have_their_published_numbers_of_zones():
     assert len(FAF5_ZONES) == 132
-    assert len(ZONES - FAF5_ONLY) == 123
+    assert len(FAF3_ZONES) == 123
     assert {100, 310, 330, 349, 440} == FAF3_ONLY
 
 
@@ -110,3 +111,38 @@ def test_a_network_with_faf3_zones_takes_any_edition(convert, tmp_path, row, yea
 def test_zones_of_two_editions_in_one_file_are_refused(convert):
     with pytest.raises(InputError, match="Zone 100 is FAF3's alone, and 065 came with FAF4"):
         convert("100,065,1,03,8")
+
+
+def test_faf6_zones_join_the_zones_that_they_were_cut_from(convert, tmp_path):
+    network = line_network(tmp_path / "n", {"190": 1, "399": 1, "350": 1})
+    rows = "191,350,1,03,2", "199,350,1,03,3", "395,350,1,03,4", "399,350,1,03,8"
+    demand, _ = convert(*rows, header=in_year(2022), on=network)
+    assert flows_of(demand) == pytest.approx({("190", "350"): 5, ("399", "350"): 12})
+    assert "Zones are read as FAF6's." in demand.attrs["notes"]
+
+
+@pytest.mark.parametrize(
+    ("row", "expected"),
+    [("190,350", {"191": 2, "199": 6}), ("399,350", {"395": 4, "399": 4}), ("399,191", {"399": 8})],
+)
+def test_a_network_with_faf6_zones_takes_either_edition(convert, tmp_path, row, expected):
+    network = line_network(tmp_path / "n", {"191": 1, "199": 3, "395": 1, "399": 1, "350": 1})
+    demand, _ = convert(f"{row},1,03,8", on=network)
+    assert {o: tons for (o, _), tons in flows_of(demand).items()} == pytest.approx(expected)
+
+
+def test_an_id_that_is_a_faf_code_by_chance_is_noticed(convert, tmp_path):
+    texas = line_network(tmp_path / "tx", {"11": "TX", "12": "TX"}, weight_column="state")
+    with pytest.raises(InputError, match=r"lie in other states: 011 \(in AL, not TX\)"):
+        convert("011,012,1,03,8", on=texas)
+    numbered = line_network(tmp_path / "n", dict.fromkeys(("10", "11", "12", "13", "14"), 1))
+    with pytest.warns(ResultWarning, match="011, 012 may do so by chance"):
+        convert("011,012,1,03,8", on=numbered)
+
+
+def test_an_id_like_a_formula_is_written_as_text_and_read_back(convert, tmp_path):
+    network = line_network(tmp_path / "n", {"=1+1": "NM", "b": "WY"}, weight_column="state")
+    convert("35,56,1,03,8", header=BY_STATE, on=network, out=network / "demand.csv")
+    assert (network / "demand.csv").read_text().splitlines()[-1].startswith('"\'=1+1"')
+    roads, demand = read_inputs(network)
+    assert roads.zones.zone[demand.origin].tolist() == ["=1+1"]
