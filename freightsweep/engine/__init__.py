@@ -2,7 +2,15 @@
 
 from freightsweep.engine.jit import SOURCE_DIGEST
 from freightsweep.engine.loading import load_kernels
-from freightsweep.engine.problem import Exclusions, Pairs, Problem, Reach, Settings, Topology
+from freightsweep.engine.problem import (
+    Exclusions,
+    Markets,
+    Pairs,
+    Problem,
+    Reach,
+    Settings,
+    Topology,
+)
 from freightsweep.engine.reach import terminal_reach
 from freightsweep.engine.solution import Solution
 from freightsweep.engine.solver import equilibrate
@@ -10,6 +18,7 @@ from freightsweep.engine.solver import equilibrate
 __all__ = [
     "SOURCE_DIGEST",
     "Exclusions",
+    "Markets",
     "Pairs",
     "Problem",
     "Reach",

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from freightsweep.engine.problem import Ints, Pairs, Problem, Topology
+from freightsweep.engine.problem import Ints, Markets, Pairs, Problem, Topology
 from freightsweep.engine.routing import access_rules
-from freightsweep.vocabulary import TERMINAL
+from freightsweep.vocabulary import INTERMODAL, TERMINAL, TRUCK
 
 
 def check_structure(topology: Topology, pairs: Pairs) -> None:
@@ -61,12 +61,33 @@ def check_values(problem: Problem) -> None:
     _require("unit", problem.unit > 0, "must be positive")
     has_finite_slope = (problem.power == 0) | (problem.power >= 1)
     _require("power", has_finite_slope, "must be 0, or at least 1")
+    time_cost = np.array(problem.time_cost)
+    _require(
+        "time_cost", (time_cost >= 0) & (time_cost < np.inf), "must be finite and not negative"
+    )
+    if problem.markets is not None:
+        _check_markets(problem, problem.markets)
     leader = np.empty(links, int)
     leader[topology.segment] = np.arange(links)
     leader = leader[topology.segment]
     for name in ("free_flow_time", "capacity", "alpha", "power"):
         values = getattr(problem, name)
         _require(name, values == values[leader], "must equal that of the segment's other links")
+
+
+def _check_markets(problem: Problem, markets: Markets) -> None:
+    size, demand_class = len(markets.theta), problem.pairs.demand_class
+    for name, own_class in (("truck_pair", TRUCK), ("container_pair", INTERMODAL)):
+        pair = getattr(markets, name)
+        _check_indices(name, pair, size, len(demand_class))
+        _require(name, demand_class[pair] == own_class, "must be a pair of that class")
+        _require(name, np.bincount(pair)[pair] == 1, "must be in one market only")
+    _require("theta", (markets.theta > 0) & (markets.theta < np.inf), "must be positive")
+    _require("constant", np.isfinite(markets.constant), "must be finite")
+    phantom = np.concatenate([markets.rail_phantom, markets.road_phantom])
+    _require("phantom", (phantom >= 0) & (phantom < np.inf), "must not be negative")
+    total = problem.demand[markets.truck_pair] + problem.demand[markets.container_pair]
+    _require("market", total * markets.trucks_replaced > 0, "must have demand")
 
 
 def _require(name: str, holds: np.ndarray, rule: str) -> None:

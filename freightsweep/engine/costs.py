@@ -7,6 +7,7 @@
 `base` holds everything that does not move with the load, so Z's gradient is the cost.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ LINE_SEARCH_TOLERANCE = 1e-3
 
 class Links(NamedTuple):
     segment: Indices  # (L,)
-    base_time: Floats  # (L,)
+    base_time: Floats  # (L,) at `time_cost`, as are the delays
     base_cost: Floats  # (L,)
 
 
@@ -38,9 +39,10 @@ class Segments(NamedTuple):
 def cost_model(problem: Problem) -> tuple[Links, Segments]:
     """Split the problem's link times into a constant for each link and a curve for each segment."""
     segment = problem.topology.segment.astype(np.uint32)
-    delay = np.where(np.isfinite(problem.capacity), problem.free_flow_time * problem.alpha, 0.0)
+    at_free_flow = problem.free_flow_time * np.take(problem.time_cost, problem.topology.mode)
+    delay = np.where(np.isfinite(problem.capacity), at_free_flow * problem.alpha, 0.0)
     is_flat = problem.power == 0
-    base_time = problem.free_flow_time + delay * is_flat
+    base_time = at_free_flow + delay * is_flat
     rises = ~is_flat & (delay > 0)
 
     def by_segment(values: Floats, if_constant: float) -> Floats:
@@ -53,6 +55,15 @@ def cost_model(problem: Problem) -> tuple[Links, Segments]:
     load, delay, slope = np.zeros((3, len(curves[0])))
     links = Links(segment, base_time, base_time + problem.fixed_cost)
     return links, Segments(*curves, load, delay, slope)
+
+
+def in_time(problem: Problem, links: Links, segments: Segments) -> tuple[Links, Segments]:
+    """The same loads on curves that give times, whatever those cost."""
+    if problem.time_cost == (1, 1, 1):
+        return links, segments
+    links, timed = cost_model(replace(problem, time_cost=(1.0, 1.0, 1.0)))
+    add_loads(timed, segments.load)
+    return links, timed
 
 
 @inlined

@@ -35,6 +35,13 @@ class Pricing(NamedTuple):
     def only(self, keep: Mask) -> "Pricing":
         return self._replace(lacking=self.lacking[keep], saving=self.saving[keep])
 
+    def with_routes_for(self, pairs: Mask) -> "Pricing":
+        """These (P,) pairs, which have no path, get theirs too, if there is one."""
+        saving = np.where(pairs & (self.routes.cost < np.inf), np.inf, np.nan)
+        saving[self.lacking] = self.saving
+        lacking = np.flatnonzero(~np.isnan(saving))
+        return self._replace(lacking=lacking.astype(np.uint32), saving=saving[lacking])
+
 
 def survey(pool: PathPool, router: Router, demand: Floats, cost: Floats) -> Pricing:
     routes, path_cost = router.cheapest(cost), path_sums(pool, cost)

@@ -58,11 +58,24 @@ class Exclusions(NamedTuple):
     destinations: Mask  # (E, Z)
 
 
+class Markets(NamedTuple):
+    """M pairs of zones whose freight may go by truck or by container; `markets` has the symbols."""
+
+    truck_pair: Ints  # (M,)
+    container_pair: Ints  # (M,)
+    rail_phantom: Floats  # (M,) a
+    road_phantom: Floats  # (M,) b
+    constant: Floats  # (M,) K
+    theta: Floats  # (M,) positive, for costs in the objective's unit
+    trucks_replaced: float = 1.0  # by one container
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """cost = free_flow_time * (1 + alpha * (load / capacity) ** power) + fixed_cost.
+    """cost = time_cost * free_flow_time * (1 + alpha * (load / capacity) ** power) + fixed_cost.
 
-    The links of a segment must agree in all of these but `fixed_cost`.
+    The links of a segment must agree in all of these but `fixed_cost`. Costs are those of one
+    common unit, so a train or a container pays `unit` times as much.
     """
 
     topology: Topology
@@ -78,6 +91,8 @@ class Problem:
     exclusions: Exclusions | None = None
     trucks_per_container: float = 2.0
     containers_per_train: float = 110.0
+    time_cost: tuple[float, float, float] = (1.0, 1.0, 1.0)  # by mode
+    markets: Markets | None = None  # None: each class's demand is fixed
 
     @property
     def usable(self) -> Mask:

@@ -10,7 +10,7 @@ from freightsweep.engine.newton import newton_step
 from freightsweep.engine.pool import PathPool
 from freightsweep.engine.problem import Floats
 from freightsweep.engine.shifts import shift_all, shift_until
-from freightsweep.engine.swaps import find_swaps, settle
+from freightsweep.engine.swaps import Swaps, find_swaps, settle
 
 # The share of the gap to leave: the next search finds new paths, so more precision is wasted.
 DEEPEST, SHALLOWEST = 0.02, 0.3
@@ -26,9 +26,16 @@ def project(
 ) -> None:
     """Move `pool.flow` to lower its gap, counting the pool's own paths, towards `enough`."""
     swaps, members = find_swaps(pool, links, segments, class_weight)
+    balance(swaps, segments, pool, enough)
+    settle(swaps, members, pool.flow)
+
+
+def balance(
+    swaps: Swaps, segments: Segments, pool: PathPool, enough: float, deepest: float = DEEPEST
+) -> None:
     every = np.arange(len(swaps.moved), dtype=np.uint32)
     gap, _ = shift_all(swaps, segments, every, np.inf, every)  # measures, and shifts none
-    goal = min(max(enough, DEEPEST * gap), SHALLOWEST * gap)
+    goal = min(max(enough, deepest * gap), SHALLOWEST * gap)
     # Where passes are cheap beside a search, precision is nearly free and can save a search.
     pass_cost = STEPS_PER_ENTRY * int(swaps.first[-1]) / max(pool.steps.used[0], 1)
     goal = max(goal * min(pass_cost, 1) ** 2, ROUNDING)
@@ -38,4 +45,3 @@ def project(
             break
         newton_step(swaps, segments)
         gap = shift_until(swaps, segments, goal, gap, PASSES_AFTER_NEWTON)
-    settle(swaps, members, pool.flow)

@@ -45,10 +45,14 @@ class Solution:
     seconds: float
     history: History
     _basis: Basis = field(repr=False)
+    demand: Floats = field(default_factory=lambda: np.empty(0))  # (P,) after any shift of mode
+    route_cost: Floats = field(default_factory=lambda: np.empty(0))  # (P,) with demand or without
+    split_gap: float = 0.0  # the containers that the costs would move, as a share of them all
+    preference_cost: float = 0.0  # part of the objective
 
     @property
     def gap(self) -> float:
-        return float(self.class_gap.max())
+        return max(float(self.class_gap.max()), self.split_gap)
 
     def paths(self) -> Paths:
         used = selected(self._own_pool(), self._basis.pool.flow > 0)

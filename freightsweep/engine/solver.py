@@ -1,25 +1,36 @@
 """The outer loop: load the paths, measure the gap, add cheaper paths, move flow onto them."""
 
 import time
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from freightsweep.engine.checks import check_structure, check_values
-from freightsweep.engine.costs import Links, Segments, cost_model, delay_integrals, set_flows
+from freightsweep.engine.costs import (
+    Links,
+    Segments,
+    cost_model,
+    delay_integrals,
+    in_time,
+    set_flows,
+)
 from freightsweep.engine.frank_wolfe import frank_wolfe_step
+from freightsweep.engine.markets import Split
+from freightsweep.engine.mode_shift import project_and_shift
 from freightsweep.engine.pool import PathPool, class_flows, empty_pool
 from freightsweep.engine.pricing import extended, lacks_only_a_few, survey, worthwhile
-from freightsweep.engine.problem import Floats, Problem, Settings
+from freightsweep.engine.problem import Floats, Mask, Problem, Settings
 from freightsweep.engine.projection import project
 from freightsweep.engine.routing import Router
 from freightsweep.engine.solution import History, Solution
-from freightsweep.engine.warm import Basis, inherited
+from freightsweep.engine.warm import Basis, inherited, rescaled
 from freightsweep.engine.wiring import Wiring, wire
 from freightsweep.vocabulary import INTERMODAL, RAIL, ROAD, TRAIN, TRUCK
 
 STEPS_PER_PAIR = 16  # a first guess: the pool grows when it must
 MARGIN = 0.2  # the known paths are balanced to this share of the gap asked for
+STALLED = 0.7  # the share of the split's gap that an iteration leaves
 LARGEST_COST = 1e150  # its square is still a number
 
 
@@ -34,16 +45,25 @@ class Progress(NamedTuple):
     class_gap: Floats
     objective: float
     seconds: float
+    split_gap: float
+
+    @property
+    def gap(self) -> float:
+        return max(float(self.class_gap.max()), self.split_gap)
 
 
 def equilibrate(problem: Problem, settings: Settings, start: Solution | None) -> Solution:
     began = time.perf_counter()
-    wiring = _checked_layout(problem, start)
+    wiring = _checked_wiring(problem, start)
     links, segments = cost_model(problem)
     router = Router(wiring, problem)
-    demand = problem.demand * np.repeat(problem.unit, np.diff(wiring.trips.first))
+    pair_unit = np.repeat(problem.unit, np.diff(wiring.trips.first))
+    demand = table = problem.demand * pair_unit
     by_projection = settings.algorithm == "gradient-projection"
     enough = MARGIN * settings.gap if settings.stop == "gap" else 0.0
+    split = None if problem.markets is None else Split(problem, problem.markets)
+    if split and not by_projection:
+        raise ValueError("markets are solved by gradient projection only")
 
     def improved(pool: PathPool, state: State) -> State:
         if by_projection:
@@ -55,11 +75,19 @@ def equilibrate(problem: Problem, settings: Settings, start: Solution | None) ->
     if start is None:
         pool = empty_pool(len(wiring.trips.zone_node), STEPS_PER_PAIR * len(demand))
     else:
+        if split and start._basis.lean is not None:
+            demand = split.leaning(demand, start._basis.lean)
         pool = inherited(start._basis, router, demand)
     state = _load(pool, links, segments)
-    if _has_pairs_without_paths(pool, demand):
+    if _without_paths(pool, demand).any():
         found = survey(pool, router, demand, state.cost)
-        pool = extended(pool, router, demand, found.only(np.isinf(found.saving)))
+        found = found.only(np.isinf(found.saving))
+        if split:
+            now, wanted, log_odds = split.pull(demand, found.routes.cost)
+            demand = split.placed(demand, np.where(np.isfinite(log_odds), now, wanted))
+            rescaled(pool, demand)  # in place, and no pair that has a path is left without demand
+            found = found.with_routes_for(_without_paths(pool, demand))
+        pool = extended(pool, router, demand, found)
         state = _load(pool, links, segments)
     if start is not None:
         state = improved(pool, state)
@@ -68,9 +96,12 @@ def equilibrate(problem: Problem, settings: Settings, start: Solution | None) ->
     converged, tidy = False, by_projection and settings.stop == "gap"
     while True:
         found = survey(pool, router, demand, state.cost)
+        pull = split.pull(demand, found.routes.cost) if split else None
+        preference_cost = split.preference_cost(demand) if split else 0.0
         objective = float((state.flows * links.base_cost).sum() + delay_integrals(segments).sum())
-        seconds = time.perf_counter() - began
-        progress.append(Progress(found.excess * state.class_weight, objective, seconds))
+        objective += preference_cost
+        class_gap, seconds = found.excess * state.class_weight, time.perf_counter() - began
+        progress.append(Progress(class_gap, objective, seconds, pull.gap if pull else 0.0))
         # The gap hardly feels a route that is missing on empty links, though their loads do. So if
         # a few such routes are all that is left, they get one more iteration, which often ends it.
         finishing = tidy and not converged and lacks_only_a_few(found)
@@ -79,9 +110,20 @@ def equilibrate(problem: Problem, settings: Settings, start: Solution | None) ->
             break
         if by_projection:
             found = worthwhile(found, wiring.trips, state.class_weight)
-        pool = extended(pool, router, demand, found, float(progress[-1].class_gap.max()))
-        state = improved(pool, state)
+        if split and pull:
+            found = found.with_routes_for((demand == 0) & (split.placed(demand, pull.wanted) > 0))
+        pool = extended(pool, router, demand, found, float(class_gap.max()))
+        if split and pull:
+            balancing = pool, links, segments, state.class_weight, enough
+            demand = project_and_shift(
+                *balancing, split, pull, demand, _split_has_stalled(progress)
+            )
+            pool = rescaled(pool, demand)
+            state = _load(pool, links, segments)
+        else:
+            state = improved(pool, state)
 
+    links, segments = in_time(problem, links, segments)
     link_unit = problem.unit[problem.topology.mode]
     travel_time = links.base_time + segments.delay[links.segment]
     has_demand, has_route = demand > 0, found.routes.cost < np.inf
@@ -98,13 +140,24 @@ def equilibrate(problem: Problem, settings: Settings, start: Solution | None) ->
         normalized_objective=_normalized_objective(problem, demand, links, segments),
         iterations=len(progress) - 1,
         converged=converged,
-        history=History(*map(np.array, zip(*progress, strict=True))),
+        history=History(*map(np.array, zip(*(step[:3] for step in progress), strict=True))),
         seconds=time.perf_counter() - began,
-        _basis=Basis(wiring, pool, router.barrier, router.rules, problem.unit),
+        _basis=Basis(
+            wiring,
+            pool,
+            router.barrier,
+            router.rules,
+            problem.unit,
+            split.lean(demand) if split else None,
+        ),
+        demand=np.where(demand == table, problem.demand, demand / pair_unit),
+        route_cost=found.routes.cost,
+        split_gap=progress[-1].split_gap,
+        preference_cost=preference_cost,
     )
 
 
-def _checked_layout(problem: Problem, start: Solution | None) -> Wiring:
+def _checked_wiring(problem: Problem, start: Solution | None) -> Wiring:
     if start is None:
         check_structure(problem.topology, problem.pairs)
         check_values(problem)
@@ -117,10 +170,10 @@ def _checked_layout(problem: Problem, start: Solution | None) -> Wiring:
     return wiring
 
 
-def _has_pairs_without_paths(pool: PathPool, demand: Floats) -> bool:
+def _without_paths(pool: PathPool, demand: Floats) -> Mask:
     waiting = demand > 0
     waiting[pool.pair] = False
-    return bool(waiting.any())
+    return waiting
 
 
 def _load(pool: PathPool, links: Links, segments: Segments) -> State:
@@ -136,10 +189,18 @@ def _load(pool: PathPool, links: Links, segments: Segments) -> State:
     return State(flows, cost, spent, np.divide(1, spent, out=np.zeros(3), where=spent > 0))
 
 
+def _split_has_stalled(progress: list[Progress]) -> bool:
+    """Once it has, for good: the cause is a steep link that many markets share."""
+    return any(
+        now.split_gap > max(STALLED * before.split_gap, now.class_gap.max())
+        for before, now in pairwise(progress[1:])
+    )
+
+
 def _has_converged(progress: list[Progress], settings: Settings) -> bool:
     now = progress[-1]
     if settings.stop == "gap":
-        return bool(now.class_gap.max() <= settings.gap)
+        return now.gap <= settings.gap
     if len(progress) < 2:
         return False
     before = progress[-2].objective

@@ -20,6 +20,7 @@ class Basis(NamedTuple):
     barrier: Floats  # (3, L) infinite where the class may not go
     rules: tuple[Reach, Exclusions]
     unit: Floats  # (3,)
+    lean: Floats | None  # (P,) see `Split.lean`
 
 
 def inherited(basis: Basis, router: Router, demand: Floats) -> PathPool:
@@ -30,10 +31,15 @@ def inherited(basis: Basis, router: Router, demand: Floats) -> PathPool:
         keep &= path_sums(pool, newly_closed) == 0
     if not all(map(np.array_equal, chain(*basis.rules), chain(*router.rules))):
         keep &= _has_eligible_terminals(pool, router)
+    return rescaled(pool, demand, keep)
+
+
+def rescaled(pool: PathPool, demand: Floats, keep: Mask | bool = True) -> PathPool:
+    """The kept paths, scaled in place to carry the demand. A pair with no flow is left no path."""
     carried = np.bincount(pool.pair, pool.flow * keep, len(demand))
     scale = np.divide(demand, carried, out=np.zeros(len(demand)), where=carried > 0)[pool.pair]
     pool.flow[:] *= scale
-    keep &= scale > 0
+    keep = keep & (scale > 0)
     return pool if keep.all() else selected(pool, keep)
 
 
