@@ -36,3 +36,8 @@ RESERVED_NAMES = frozenset({
     # the store's own folder
     "_freightsweep",
 })  # fmt: skip
+# Reserved as well, but only where costs are in money.
+MONEY_NAMES = frozenset({
+    "toll_revenue", "class_toll_revenue", "shifted", "pair_shifted", "preference_cost", "split_gap",
+    "pivot_flow",
+})  # fmt: skip

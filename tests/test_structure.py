@@ -4,7 +4,7 @@ from pathlib import Path
 
 import freightsweep
 from freightsweep.store.variables import COORDINATES, HISTORY, PATHS, VARIABLES
-from freightsweep.vocabulary import RESERVED_NAMES
+from freightsweep.vocabulary import MONEY_NAMES, RESERVED_NAMES
 
 
 def test_no_two_classes_share_a_name():
@@ -20,4 +20,5 @@ def test_no_two_classes_share_a_name():
 def test_the_reserved_names_are_those_of_the_store():
     names = {name for entry in (*VARIABLES, *HISTORY, *PATHS) for name in (entry.name, *entry.dims)}
     names |= {name for entry in COORDINATES for name in (entry.name, entry.dim)}
-    assert names | {"_freightsweep"} == RESERVED_NAMES
+    assert names | {"_freightsweep"} == RESERVED_NAMES | MONEY_NAMES
+    assert {variable.name for variable in VARIABLES if variable.needs} == MONEY_NAMES

@@ -6,6 +6,7 @@ it works out the link values, the demand, the terminals in reach and the shortes
 
 from freightsweep.recheck.rechecker import Rechecker
 from freightsweep.recheck.result import Recheck
+from freightsweep.recheck.split import Shift
 from freightsweep.recheck.stranded import pairs_without_path
 
-__all__ = ["Recheck", "Rechecker", "pairs_without_path"]
+__all__ = ["Recheck", "Rechecker", "Shift", "pairs_without_path"]

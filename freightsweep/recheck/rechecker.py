@@ -1,7 +1,7 @@
 """Given a scenario's flows by class, measure how far they are from its equilibrium."""
 
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,11 +13,14 @@ from freightsweep.recheck.scenario_arrays import (
     Floats,
     Mask,
     arrays_of,
-    as_matrices,
     demand_in,
     links_in,
 )
+from freightsweep.recheck.split import Shift, recheck_split
 from freightsweep.scenarios import Plan, Scenario
+from freightsweep.study import Model
+
+_ROUNDING = 1e-13  # of a pair's demand: what is left of it when all has shifted
 
 
 class Rechecker:
@@ -26,41 +29,86 @@ class Rechecker:
         self._network = arrays_of(plan)
         self._link_names = plan.network.links["link"].tolist()
         self._cached_reach = lru_cache(maxsize=64)(self._find_reach)
+        self._cached_pivot = lru_cache(maxsize=4)(self._recheck_pivot)
 
-    def recheck(self, scenario: Scenario, class_flow: ArrayLike) -> Recheck:
+    def recheck(
+        self, scenario: Scenario, class_flow: ArrayLike, shift: Shift | None = None
+    ) -> Recheck:
         """`class_flow` is (3, L), in each link's own unit."""
         # Flows of NaN, or so large that times overflow, are faults to report like any other.
         with np.errstate(all="ignore"):
-            return self._recheck(scenario, np.asarray(class_flow, float))
+            table, flows = demand_in(scenario, self.plan), np.asarray(class_flow, float)
+            if shift is None:
+                return self._recheck(scenario, flows, table)
+            trucks = -scenario.model.trucks_per_shifted_container
+            demand = table + np.outer([trucks, 0, 1], shift.gained)
+            demand[abs(demand) < _ROUNDING * (table[0] + table[2]) * [[1], [0], [1]]] = 0
+            found = self._recheck(scenario, flows, demand)
+            pivot = self.plan.pivot(scenario)
+            if np.isnan(shift.pivot_flow).all():  # nothing may shift, as in the base case itself
+                is_base = not scenario.edits and np.array_equal(table, demand_in(pivot, self.plan))
+                may_stay = is_base or not scenario.model.mode_elasticity
+                return replace(found, split_gap=0.0 if may_stay and not shift.gained.any() else 1.0)
+            base = self._cached_pivot(pivot.model, shift.pivot_flow.astype(float).tobytes())
+            split_gap, preference_cost = recheck_split(
+                scenario.model, self._road_length, base, table, shift.gained, found.cheapest
+            )
+            return replace(
+                found,
+                split_gap=split_gap,
+                preference_cost=preference_cost,
+                objective=found.objective + preference_cost,
+                pivot=base,
+            )
 
-    def without_path(self) -> Floats:
-        """(3, Z, Z): the most demand of any table year that the unedited network cannot carry."""
+    def stranded(self) -> Floats:
+        """(3, P): the most demand of any table year that the unedited network cannot carry."""
         scenario = replace(self.plan.scenario((0,) * len(self.plan.axes)), edits=())
-        demand = as_matrices(self.plan.demand.amount.max(axis=0), self.plan)
-        costs = self._cheapest(scenario, links_in(scenario, self._network), None, demand)
+        network = self._network
+        demand = self.plan.demand.amount.max(axis=0) * (network.origin != network.destination)
+        costs = self._cheapest(scenario, links_in(scenario, network), None, demand > 0)
         return np.where(np.isinf(costs), demand, 0)
 
-    def _recheck(self, scenario: Scenario, class_flow: Floats) -> Recheck:
+    def _recheck_pivot(self, model: Model, flows: bytes) -> Recheck:
+        return self.recheck(self.plan.scenario_of(model), np.frombuffer(flows).reshape(3, -1))
+
+    @cached_property
+    def _road_length(self) -> Floats:
+        """(P,) before any edit."""
         network = self._network
-        links, demand = links_in(scenario, network), demand_in(scenario, self.plan)
+        ends = network.zone_node[network.origin], network.zone_node[network.destination]
+        return shortest(network, network.road & network.original, network.columns["length"], *ends)
+
+    def _recheck(self, scenario: Scenario, class_flow: Floats, demand: Floats) -> Recheck:
+        network = self._network
+        links = links_in(scenario, network)
         k, n = scenario.model.trucks_per_container, scenario.model.containers_per_train
-        users = class_flow.copy()  # in each class's own unit
-        users[2] /= np.select([network.road, network.rail], [k, 1 / n], 1)
+        vehicles = np.ones(class_flow.shape)  # those of the link, for one of the class
+        vehicles[2] = np.select([network.road, network.rail], [k, 1 / n], 1)
+        users = class_flow / vehicles
 
         flow = class_flow.sum(axis=0)
         load = np.bincount(network.segment, flow).astype(float)[network.segment]
         congestion = links.alpha * (np.fmax(load, 0) / links.capacity) ** links.power
         time = links.free_flow_time * (1 + np.where(np.isinf(links.capacity), 0, congestion))
-        cost = time + links.fixed_cost
+        # Each user spends the link's whole time, but pays for its share of the vehicles.
+        is_money = scenario.model.is_in_money
+        cost = (links.time_cost * time + links.fixed_cost) * (
+            vehicles if is_money else np.ones((3, 1))
+        )
         # The integral of time over a segment's load is shared among its links by their flows.
         mean_time = links.free_flow_time + (time - links.free_flow_time) / (links.power + 1)
-        weight = np.select([network.road, network.rail], [1, k * n], k)
+        weight = 1 if is_money else np.select([network.road, network.rail], [1, k * n], k)
 
-        cheapest = self._cheapest(scenario, links, np.nan_to_num(cost), demand)
+        asked, priced = demand > 0, demand > 0
+        if self.plan.study.shifts_mode:
+            asked[[0, 2]] = asked[0] | asked[2]
+            priced[[0, 2]] = True  # a later year's pairs need their costs in the base case
+        cheapest = self._cheapest(scenario, links, np.nan_to_num(cost), priced)
         served = np.where(np.isfinite(cheapest), demand, 0)
-        least = (served * np.where(served > 0, cheapest, 0)).sum(axis=(1, 2))
+        least = (served * np.where(served > 0, cheapest, 0)).sum(axis=1)
         total_cost = (users * cost).sum(axis=1)
-        total = demand.sum(axis=(1, 2))
+        total = demand.sum(axis=1)
         scale = np.where(total > 0, total, 1)
         return Recheck(
             links=self._link_names,
@@ -69,32 +117,38 @@ class Rechecker:
             capacity=np.where(links.in_service, links.capacity, 0),
             travel_time=np.where(links.in_service, time, np.nan),
             demand=total,
-            unserved=(demand - served).sum(axis=(1, 2)),
+            unserved=(demand - served).sum(axis=1),
             total_time=(users * time).sum(axis=1),
             total_cost=total_cost,
             class_gap=np.where(total_cost == least, 0, 1 - least / total_cost),
-            objective=float((weight * flow * (mean_time + links.fixed_cost)).sum()),
-            od_cost=np.where(served > 0, cheapest, np.nan),
-            od_unserved=demand - served,
+            objective=float(
+                (weight * flow * (links.time_cost * mean_time + links.fixed_cost)).sum()
+            ),
+            class_toll_revenue=(class_flow * links.toll).sum(axis=1),
+            pair_demand=demand,
+            cheapest=cheapest,
+            pair_cost=np.where(asked & np.isfinite(cheapest), cheapest, np.nan),
+            network=network,
             imbalance=self._imbalance(users, served) / scale,
             crossing=self._crossing(users, served) / scale,
             forbidden=self._forbidden(scenario, links, users, served) / scale,
         )
 
     def _cheapest(
-        self, scenario: Scenario, links: EditedLinks, cost: Floats | None, demand: Floats
+        self, scenario: Scenario, links: EditedLinks, cost: Floats | None, asked: Mask
     ) -> Floats:
-        """(3, Z, Z), infinite with no path, and wherever no demand asks for one."""
+        """(3, P) on (3, L) costs: infinite with no path, and perhaps where none is `asked` for."""
         network, zones = self._network, self._network.zone_node
-        cheapest = np.full_like(demand, np.inf)
+        cheapest = np.full(asked.shape, np.inf)
         for direct in (0, 1):
-            if (origins := np.flatnonzero(demand[direct].any(axis=1))).size:
-                usable = links.usable[direct]
-                cheapest[direct, origins] = shortest(network, usable, cost, zones[origins], zones)
-        if demand[2].any() and network.board.size:
-            cost = links.free_flow_time if cost is None else cost
+            if (pairs := asked[direct]).any():
+                ends = zones[network.origin[pairs]], zones[network.destination[pairs]]
+                own = None if cost is None else cost[direct]
+                cheapest[direct, pairs] = shortest(network, links.usable[direct], own, *ends)
+        if asked[2].any() and network.board.size:
+            own = links.free_flow_time if cost is None else cost[2]
             reach = self._reach(scenario, links)
-            cheapest[2] = intermodal_costs(network, links.usable[2], cost, reach, links.withheld)
+            cheapest[2] = intermodal_costs(network, links.usable[2], own, reach, links.withheld)
         return cheapest
 
     def _reach(self, scenario: Scenario, links: EditedLinks) -> InReach:
@@ -108,6 +162,9 @@ class Rechecker:
     def _at_nodes(self, nodes: np.ndarray, amounts: Floats) -> Floats:
         return np.bincount(nodes, amounts, minlength=len(self._network.through)).astype(float)
 
+    def _at_zones(self, zones: np.ndarray, amounts: Floats) -> Floats:
+        return self._at_nodes(self._network.zone_node[zones], amounts)
+
     def _imbalance(self, users: Floats, served: Floats) -> Floats:
         network = self._network
 
@@ -116,7 +173,9 @@ class Rechecker:
 
         worst = []
         for flow, pairs in zip(users, served, strict=True):
-            ending = self._at_nodes(network.zone_node, pairs.sum(axis=0) - pairs.sum(axis=1))
+            ending = self._at_zones(network.destination, pairs) - self._at_zones(
+                network.origin, pairs
+            )
             worst.append(np.abs(surplus(flow, np.ones_like(network.road)) - ending).max())
         # Every container boards once, and passes between road and rail only through terminals.
         boarded, left = users[2, network.board], users[2, network.leave]
@@ -128,8 +187,7 @@ class Rechecker:
     def _crossing(self, users: Floats, served: Floats) -> Floats:
         network = self._network
         beyond_its_own = [
-            self._at_nodes(network.tail, flow)
-            - self._at_nodes(network.zone_node, pairs.sum(axis=1))
+            self._at_nodes(network.tail, flow) - self._at_zones(network.origin, pairs)
             for flow, pairs in zip(users, served, strict=True)
         ]
         return np.max(beyond_its_own, axis=1, where=~network.through, initial=0)
@@ -140,8 +198,14 @@ class Rechecker:
         network = self._network
         worst = np.where(links.usable, -users, np.abs(users)).max(axis=1, initial=0)
         if served[2].any():  # no terminal handles more than the zones within reach of it send
-            reach = self._reach(scenario, links)
-            boarded = users[2, network.board] - served[2].sum(axis=1) @ reach.board
-            left = users[2, network.leave] - served[2].sum(axis=0) @ reach.leave
+            reach, zones = self._reach(scenario, links), len(network.zone_node)
+            boarded = (
+                users[2, network.board]
+                - np.bincount(network.origin, served[2], zones) @ reach.board
+            )
+            left = (
+                users[2, network.leave]
+                - np.bincount(network.destination, served[2], zones) @ reach.leave
+            )
             worst[2] = np.max([worst[2], boarded.max(), left.max()])
         return worst

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from freightsweep.recheck.scenario_arrays import Floats
+from freightsweep.recheck.scenario_arrays import Floats, NetworkArrays
 from freightsweep.vocabulary import CLASSES
 
 TOLERANCE = 1e-8  # relative; far above rounding, and far below any flow that matters
@@ -27,15 +27,37 @@ class Recheck:
     total_cost: Floats
     class_gap: Floats
     objective: float
-    od_cost: Floats  # (3, Z, Z)
-    od_unserved: Floats
+    class_toll_revenue: Floats
+    pair_demand: Floats  # (3, P) over the demand table's pairs of zones
+    cheapest: Floats  # (3, P) infinite with no path
+    pair_cost: Floats  # (3, P) NaN with no path, or no demand
+    network: NetworkArrays
     imbalance: Floats  # (3,) the most by which flow is not conserved at a node
     crossing: Floats  # (3,) the most that crosses a centroid
     forbidden: Floats  # (3,) the most that is negative, or on a link that the class may not use
+    split_gap: float = 0.0
+    preference_cost: float = 0.0
+    pivot: "Recheck | None" = None
 
     @property
     def gap(self) -> float:
-        return float(self.class_gap.max())
+        return max(float(self.class_gap.max()), self.split_gap)
+
+    @property
+    def toll_revenue(self) -> float:
+        return float(self.class_toll_revenue.sum())
+
+    @property
+    def pair_unserved(self) -> Floats:
+        return np.where(np.isinf(self.cheapest), self.pair_demand, 0.0)
+
+    @property
+    def od_cost(self) -> Floats:
+        """(3, Z, Z), which only a store with `save_od` asks for."""
+        zones = len(self.network.zone_node)
+        costs = np.full((3, zones, zones), np.nan)
+        costs[:, self.network.origin, self.network.destination] = self.pair_cost
+        return costs
 
     @property
     def volume_capacity(self) -> Floats:
@@ -60,6 +82,13 @@ class Recheck:
                 faults.append(f"{name} flow costs less than its cheapest allowed paths")
             elif gap is not None and not measured <= gap + _GAP_ROUNDING:
                 faults.append(f"{name} gap is {measured:.2g}, above {gap:g}")
+        if (self.pair_demand < 0).any():
+            faults.append("more freight has shifted than a pair has")
+        if gap is not None and not self.split_gap <= gap + _GAP_ROUNDING:
+            share = f"{self.split_gap:.2g} of the containers"
+            faults.append(f"the split is not the one that the costs call for, by {share}")
+        if self.pivot:
+            faults += [f"in the base case, {fault}" for fault in self.pivot.faults(gap)]
         differences = (self._difference(name, values) for name, values in claimed.items())
         return faults + [difference for difference in differences if difference]
 
@@ -67,7 +96,9 @@ class Recheck:
         claimed, measured = np.asarray(values, float), np.asarray(getattr(self, name))
         if claimed.shape != measured.shape:
             return f"{name} has the shape {claimed.shape}, not {measured.shape}"
-        floor = _GAP_ROUNDING if name == "class_gap" else 1e-12
+        floor = _GAP_ROUNDING if name.endswith("gap") else 1e-12
+        if name == "preference_cost":  # a small difference of sums as large as the objective
+            floor = _GAP_ROUNDING * abs(self.objective)
         wrong = ~np.isclose(claimed, measured, rtol=TOLERANCE, atol=floor, equal_nan=True)
         if not wrong.any():
             return None

@@ -22,7 +22,11 @@ class InReach(NamedTuple):
 def shortest(
     network: NetworkArrays, usable: Mask, cost: Floats | None, sources: Ints, targets: Ints
 ) -> Floats:
-    """(sources, targets), infinite with no path. With no `cost`, 0 wherever there is a path."""
+    """From each source to its target, as they broadcast; infinite with no path.
+
+    With no `cost`, it is 0 wherever there is a path.
+    """
+    sources, targets = np.broadcast_arrays(sources, targets)
     # A node that may not be crossed hands its outgoing links to a twin, where its paths start.
     nodes = len(network.through)
     start = np.where(network.through, np.arange(nodes), nodes + np.cumsum(~network.through) - 1)
@@ -38,11 +42,13 @@ def shortest(
         size, part = connected_components(graph, connection="strong")
         tail, head, first, last = part[tail], part[head], part[first], part[last]
     graph = _graph(tail, head, np.zeros(len(tail)) if cost is None else cost[usable], size)
-    costs = np.empty((len(sources), len(targets)))
+    roots, root = np.unique(first, return_inverse=True)
+    root, costs = root.reshape(first.shape), np.empty(first.shape)
     step = max(1, _CELLS_AT_ONCE // size)
-    for at in range(0, len(sources), step):
-        costs[at : at + step] = dijkstra(graph, indices=first[at : at + step])[:, last]
-    costs[sources[:, None] == targets] = 0
+    for at in range(0, len(roots), step):
+        these = (root >= at) & (root < at + step)
+        costs[these] = dijkstra(graph, indices=roots[at : at + step])[root[these] - at, last[these]]
+    costs[sources == targets] = 0
     return costs
 
 
@@ -63,8 +69,8 @@ def _drayage(network: NetworkArrays, usable: Mask, cost: Floats) -> tuple[Floats
     # A terminal that stands on a centroid serves that zone alone: others would have to cross it.
     barred = np.where(network.through[gates] | (zones[:, None] == gates), 0, np.inf)
     return (
-        shortest(backward, roads, cost, gates, zones).T + barred,
-        shortest(network, roads, cost, gates, zones).T + barred,
+        shortest(backward, roads, cost, gates[:, None], zones).T + barred,
+        shortest(network, roads, cost, gates[:, None], zones).T + barred,
     )
 
 
@@ -85,36 +91,39 @@ def terminals_in_reach(
 def intermodal_costs(
     network: NetworkArrays, usable: Mask, cost: Floats, reach: InReach, withheld: Sequence[Withhold]
 ) -> Floats:
-    """(Z, Z): by road, through a terminal, by rail to another rail node, through one, by road."""
+    """(P,): by road, through a terminal, by rail to another rail node, through one, by road."""
     to_gate, from_gate = _drayage(network, usable, cost)
     boarding = np.where(reach.board & usable[network.board], to_gate + cost[network.board], np.inf)
     leaving = np.where(reach.leave & usable[network.leave], from_gate + cost[network.leave], np.inf)
     yards = network.head[network.board]
-    haul = shortest(network, usable & network.rail, cost, yards, yards)
+    haul = shortest(network, usable & network.rail, cost, yards[:, None], yards)
     crossable = network.through[yards]
     haul[(yards[:, None] == yards) | ~crossable[:, None] | ~crossable] = np.inf
 
-    zones = np.arange(len(network.zone_node))
-    costs = np.empty((len(zones), len(zones)))
-    for origins in _alike(zones, [rule.origins for rule in withheld]):
-        for destinations in _alike(zones, [rule.destinations for rule in withheld]):
-            kept = np.ones(len(yards), bool)
-            for rule in withheld:
-                if origins[0] in rule.origins and destinations[0] in rule.destinations:
-                    kept &= ~np.isin(network.board, rule.links)
-            to_yard = _min_plus(boarding[origins][:, kept], haul[kept][:, kept])
-            costs[np.ix_(origins, destinations)] = _min_plus(
-                to_yard, leaving[destinations][:, kept].T
-            )
+    costs = np.full(len(network.origin), np.inf)
+    for pairs, rules in _alike(network, withheld):
+        kept = np.ones(len(yards), bool)
+        for rule in rules:
+            kept &= ~np.isin(network.board, rule.links)
+        origins, origin = np.unique(network.origin[pairs], return_inverse=True)
+        to_yard = _min_plus(boarding[origins][:, kept], haul[kept][:, kept])
+        least, destination = costs[pairs], network.destination[pairs]
+        for by_rail, onwards in zip(to_yard.T, leaving[:, kept].T, strict=True):
+            np.minimum(least, by_rail[origin] + onwards[destination], out=least)
+        costs[pairs] = least
     return costs
 
 
-def _alike(zones: Ints, sets: list[Ints]) -> list[Ints]:
-    """The zones, grouped by which of the sets they are in."""
-    groups = [zones]
-    for members in sets:
-        split = (np.intersect1d, np.setdiff1d)
-        groups = [part for group in groups for by in split if (part := by(group, members)).size]
+def _alike(network: NetworkArrays, rules: Sequence[Withhold]) -> list[tuple[Ints, list[Withhold]]]:
+    """The pairs, grouped by the rules that apply to them."""
+    groups: list[tuple[Ints, list[Withhold]]] = [(np.arange(len(network.origin)), [])]
+    for rule in rules:
+        hit = np.isin(network.origin, rule.origins) & np.isin(
+            network.destination, rule.destinations
+        )
+        parts = [(pairs[hit[pairs]], [*those, rule]) for pairs, those in groups]
+        parts += [(pairs[~hit[pairs]], those) for pairs, those in groups]
+        groups = [part for part in parts if part[0].size]
     return groups
 
 

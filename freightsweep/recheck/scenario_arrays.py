@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from freightsweep.scenarios import Plan, Scenario
 from freightsweep.scenarios.edits import Add, Close, ScaleDemand, Withhold
+from freightsweep.vocabulary import MILES_PER
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
@@ -15,7 +16,7 @@ Mask = NDArray[np.bool_]
 
 
 class NetworkArrays(NamedTuple):
-    """L links, N nodes, Z zones and T terminals."""
+    """L links, N nodes, Z zones, T terminals and P pairs of zones."""
 
     tail: Ints  # (L,)
     head: Ints
@@ -28,6 +29,9 @@ class NetworkArrays(NamedTuple):
     board: Ints  # (T,) the link from road to rail
     leave: Ints  # (T,) and back
     columns: dict[str, Floats]  # (L,) the table's numbers
+    miles: Floats  # (L,)
+    origin: Ints  # (P,) zone, of each pair of the demand table
+    destination: Ints
 
 
 class EditedLinks(NamedTuple):
@@ -37,7 +41,9 @@ class EditedLinks(NamedTuple):
     capacity: Floats
     alpha: Floats
     power: Floats
+    time_cost: Floats  # of an hour
     fixed_cost: Floats
+    toll: Floats
     built: Mask
     in_service: Mask  # built, and open to some class
     usable: Mask  # (3, L)
@@ -68,11 +74,15 @@ def arrays_of(plan: Plan) -> NetworkArrays:
         board=board,
         leave=np.array([leave[row[link]] for link in board], np.intp),
         columns={name: links[name].to_numpy(float) for name in numbers},
+        miles=links["length"].to_numpy(float) * MILES_PER.get(plan.network.length_unit, 1),
+        origin=plan.demand.origin.astype(np.intp),
+        destination=plan.demand.destination.astype(np.intp),
     )
 
 
 def links_in(scenario: Scenario, network: NetworkArrays) -> EditedLinks:
     model, table = scenario.model, dict(network.columns)
+    table["toll_per_length"] = np.zeros(len(network.tail))
     built = network.original.copy()
     usable = np.array([network.road, network.rail, np.ones_like(built)])
     withheld = []
@@ -95,12 +105,16 @@ def links_in(scenario: Scenario, network: NetworkArrays) -> EditedLinks:
             table[edit.column] = np.where(changed, new, old)
     usable &= built
     alpha, power = table["alpha"], table["beta"]
+    toll = table["toll"] + table["toll_per_length"] * table["length"]
+    time_cost, fixed_cost = _prices(scenario, network, toll)
     return EditedLinks(
         free_flow_time=table["free_flow_time"],
         capacity=table["capacity"] * np.where(network.road, model.road_capacity_share, 1),
         alpha=np.where(np.isnan(alpha), np.where(network.rail, 1, 0.15), alpha),
         power=np.where(np.isnan(power), np.where(network.rail, model.beta, 4), power),
-        fixed_cost=model.distance_weight * table["length"] + model.toll_weight * table["toll"],
+        time_cost=time_cost,
+        fixed_cost=fixed_cost,
+        toll=toll,
         built=built,
         in_service=np.logical_or.reduce(usable),
         usable=usable,
@@ -108,26 +122,35 @@ def links_in(scenario: Scenario, network: NetworkArrays) -> EditedLinks:
     )
 
 
-def as_matrices(by_pair: Floats, plan: Plan) -> Floats:
-    """(3, Z, Z) from the demand table's (3, pair), without intrazonal demand."""
-    zones = len(plan.network.zones)
-    matrices = np.zeros((3, zones, zones))
-    matrices[:, plan.demand.origin, plan.demand.destination] = by_pair
-    matrices[:, np.arange(zones), np.arange(zones)] = 0
-    return matrices
+def _prices(scenario: Scenario, network: NetworkArrays, toll: Floats) -> tuple[Floats, Floats]:
+    """What an hour costs on each link, and what is paid beside it, for the link's own vehicle."""
+    model, modes = scenario.model, [network.road, network.rail]
+    if not model.is_in_money:
+        weighted = model.distance_weight * network.columns["length"] + model.toll_weight * toll
+        return np.ones(len(toll)), weighted
+    cost = {name.removeprefix("cost_per_"): value or 0.0 for name, value in model}
+    by_mile = [
+        cost[f"{one}_mile"] + cost[f"{one}_km"] / MILES_PER["km"] for one in ("truck", "train")
+    ]
+    by_hour = np.select(modes, [cost["truck_hour"], cost["train_hour"]], cost["container_hour"])
+    return by_hour, np.select(
+        modes, [rate * network.miles for rate in by_mile], cost["lift"]
+    ) + toll
 
 
 def demand_in(scenario: Scenario, plan: Plan) -> Floats:
-    """(3, Z, Z)."""
-    growth, year = plan.study.growth, scenario.year or 0
-    years = plan.demand.years or ((growth.base_year or 0) if growth else year,)
+    """(3, P), without intrazonal demand."""
+    table, year = plan.demand, scenario.year or 0
+    years = table.years or (plan.base_year or year,)
     weights = [np.interp(year, years, layer) for layer in np.eye(len(years))]
-    by_pair = np.tensordot(weights, plan.demand.amount, axes=1)
-    if growth:
-        rates = np.array([rate or 0 for rate in growth.rate.each()], float)
-        by_pair *= (1 + rates[:, None]) ** (year - np.clip(year, years[0], years[-1]))
-    demand = as_matrices(by_pair * scenario.model.demand_scale, plan)
+    demand = np.tensordot(weights, table.amount, axes=1) * (table.origin != table.destination)
+    rates = np.array([rate or 0 for rate in scenario.model.growth_rates], float)
+    demand *= (1 + rates[:, None]) ** (year - np.clip(year, years[0], years[-1]))
+    demand *= scenario.model.demand_scale
     for edit in scenario.edits:
         if isinstance(edit, ScaleDemand):
-            demand[np.ix_(edit.classes, edit.origins, edit.destinations)] *= edit.factor
+            hit = np.isin(table.origin, edit.origins) & np.isin(
+                table.destination, edit.destinations
+            )
+            demand[np.ix_(edit.classes, hit)] *= edit.factor
     return demand

@@ -18,11 +18,11 @@ def pairs_without_path(plan: Plan) -> list[Finding]:
     """A warning for each class that has any on the unedited network, the largest pairs first."""
     zones = plan.network.zones["zone"].tolist()
     findings = []
-    for number, stranded in enumerate(Rechecker(plan).without_path()):
-        pairs = np.argwhere(stranded)
-        if not len(pairs):
+    ends = np.column_stack([plan.demand.origin, plan.demand.destination])
+    for number, stranded in enumerate(Rechecker(plan).stranded()):
+        if not stranded.any():
             continue
-        pairs = pairs[np.argsort(-stranded[stranded > 0], kind="stable")]
+        pairs = ends[np.argsort(-stranded, kind="stable")[: np.count_nonzero(stranded)]]
         names = listing(f"{zones[origin]} to {zones[end]}" for origin, end in pairs.tolist())
         count = "1 pair has" if len(pairs) == 1 else f"{len(pairs):,} pairs have"
         amount = f"{stranded.sum():,.6g} {UNIT_OF_CLASS[CLASSES[number]]} a day"

@@ -7,13 +7,11 @@ import numpy as np
 
 from freightsweep import engine
 from freightsweep.arguments import checked
-from freightsweep.engine.problem import Problem
-from freightsweep.engine.solution import Solution
 from freightsweep.errors import Finding, listing, raise_on_errors, suggest, warn
-from freightsweep.running.chain import solve_one
+from freightsweep.running.chain import Solved, solve_one
 from freightsweep.running.grid import Location, review_store
 from freightsweep.running.observer import COMPILING, Observer, Silent
-from freightsweep.running.variables import variables_of
+from freightsweep.running.variables import cost_units, variables_of
 from freightsweep.scenarios import Plan, ProblemBuilder, load_plan
 from freightsweep.store import lease
 from freightsweep.store.layout import StoreLayout, attributes, describe, lay_out, narrowed
@@ -92,7 +90,7 @@ def solve_only(
     if history:
         values |= zip((variable.name for variable in HISTORY), solved.solution.history, strict=True)
     if zones is not None:
-        values |= _paths(plan, solved.problem, solved.solution, *zones)
+        values |= _paths(solved, *zones)
     return _dataset(update.layout if update else lay_out(plan, builder.pairs), values)
 
 
@@ -119,7 +117,7 @@ def _dataset(layout: StoreLayout, values: Mapping[str, Any]) -> "Dataset":
     plan = layout.plan
     dataset = xr.Dataset(
         {
-            v.name: (v.dims, np.array(values[v.name], v.dtype), describe(v, plan.network))
+            v.name: (v.dims, np.array(values[v.name], v.dtype), describe(v, plan))
             for v in (*VARIABLES, *HISTORY, *PATHS)
             if v.name in values
         },
@@ -145,23 +143,26 @@ def _find_zones(plan: Plan, pair: tuple[str, str]) -> tuple[int, int]:
     return zones.index(origin), zones.index(destination)
 
 
-def _paths(
-    plan: Plan, problem: Problem, solution: Solution, origin: int, destination: int
-) -> dict[str, Any]:
+def _paths(solved: Solved, origin: int, destination: int) -> dict[str, Any]:
     """By class, and the busiest first."""
-    used, pairs, links = solution.paths(), problem.pairs, plan.network.links
+    builder, _, problem, solution = solved
+    used, pairs, links = solution.paths(), problem.pairs, builder.plan.network.links
     of_pair = (pairs.origin == origin) & (pairs.destination == destination)
     chosen = np.flatnonzero(of_pair[used.pair])
     chosen = chosen[np.lexsort((-used.flow[chosen], used.pair[chosen]))]
     routes = [used.links[used.start[path] : used.start[path + 1]] for path in chosen]
     names, rows, length = (links[column].to_numpy() for column in ("link", "link_id", "length"))
     is_terminal = problem.topology.mode == TERMINAL
-    cost = solution.travel_time + problem.fixed_cost
+    cost = (
+        solution.travel_time * np.take(problem.time_cost, problem.topology.mode)
+        + problem.fixed_cost
+    )
+    classes = pairs.demand_class[used.pair[chosen]]
     return {
-        "path_class": [CLASSES[at] for at in pairs.demand_class[used.pair[chosen]]],
+        "path_class": [CLASSES[at] for at in classes],
         "path_flow": used.flow[chosen],
         "path_time": [solution.travel_time[route].sum() for route in routes],
-        "path_cost": [cost[route].sum() for route in routes],
+        "path_cost": [cost[route].sum() for route in routes] * cost_units(solved)[classes],
         "path_length": [length[route].sum() for route in routes],
         "path_terminals": [SEPARATOR.join(rows[route[is_terminal[route]]]) for route in routes],
         "path_links": [SEPARATOR.join(names[route]) for route in routes],

@@ -1,7 +1,6 @@
 """Edits once their selectors have met the network: positions in its links and zones.
 
-Edits apply in order, and each touches only those of its links that are built by then. `identity`
-says what an edit does in terms of ids, so it is the same in any study on the same tables.
+Edits apply in order, and each touches only those of its links that are built by then.
 """
 
 from dataclasses import dataclass
@@ -14,13 +13,11 @@ Positions = NDArray[np.intp]
 
 @dataclass(frozen=True, eq=False)
 class Add:
-    identity: str
     links: Positions
 
 
 @dataclass(frozen=True, eq=False)
 class Close:
-    identity: str
     links: Positions
     classes: Positions
 
@@ -29,7 +26,6 @@ class Close:
 class Withhold:
     """Keeps terminals from containers going from any of `origins` to any of `destinations`."""
 
-    identity: str
     links: Positions
     origins: Positions
     destinations: Positions
@@ -37,9 +33,8 @@ class Withhold:
 
 @dataclass(frozen=True, eq=False)
 class Change:
-    """Multiplies or replaces a toll by link, or a capacity or a free-flow time by whole segment."""
+    """Multiplies or replaces a link's tolls, or a whole segment's capacity or free-flow time."""
 
-    identity: str
     links: Positions
     column: str
     value: float
@@ -48,7 +43,6 @@ class Change:
 
 @dataclass(frozen=True, eq=False)
 class ScaleDemand:
-    identity: str
     factor: float
     classes: Positions
     origins: Positions
@@ -56,3 +50,9 @@ class ScaleDemand:
 
 
 Edit = Add | Close | Withhold | Change | ScaleDemand
+
+
+def mask_of(positions: NDArray[np.integer], size: int) -> NDArray[np.bool_]:
+    mask = np.zeros(size, bool)
+    mask[positions] = True
+    return mask

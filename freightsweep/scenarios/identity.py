@@ -1,8 +1,4 @@
-"""Digests of content, by which results are known to be current.
-
-They cover what a result depends on. File names, formats, notes, labels and map positions are left
-out; a label that changes what a selector matches shows in the identity of that edit.
-"""
+"""Digests of the tables' content, less their file names, formats, notes, labels and positions."""
 
 import hashlib
 import json

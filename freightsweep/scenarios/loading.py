@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import compress
 from typing import Any
 
 from freightsweep.errors import Finding, InputError, raise_on_errors
@@ -16,6 +17,8 @@ from freightsweep.scenarios.years import check_years
 from freightsweep.study import Config, EachAxis, OptionAxis, ParameterAxis, Study, review_study
 from freightsweep.study.document import in_line_order
 from freightsweep.study.grid import check_size
+from freightsweep.study.settings import COSTS
+from freightsweep.vocabulary import CLASSES, INTERMODAL, MILES_PER, MODES_OF_CLASS, MONEY_NAMES
 
 
 def load_plan(config: Config) -> Plan:
@@ -44,7 +47,8 @@ def make_plan(study: Study, network: Network, demand: Demand) -> Plan:
 
 def _plan(study: Study, table: Network, demand: Demand, findings: list[Finding]) -> Plan:
     network, axes = _join(study, table, findings)
-    findings += (*check_years(study, demand), *network.warnings, *demand.warnings)
+    findings += (*check_years(study, demand), *_check_costs_cover(study, network, demand))
+    findings += (*network.warnings, *demand.warnings)
     warnings = raise_on_errors(in_line_order(findings, study.place.file))
     return Plan(study, table, network, demand, axes, warnings)
 
@@ -88,14 +92,45 @@ def _check_axis_names(study: Study, network: Network) -> Iterator[Finding]:
             problem = f"The link table has a column {axis.name!r} too, and results hold both."
             which = "the column" if isinstance(axis, ParameterAxis) else "the axis or the column"
             yield axis.place.error(problem, f"Rename {which}.")
+        if (
+            study.is_in_money
+            and {axis.name.casefold(), f"{axis.name}_cost".casefold()} & MONEY_NAMES
+        ):
+            problem = f"Results in money already use the name {axis.name!r}, or that of its cost."
+            yield axis.place.error(problem, f"Rename the axis, say to {axis.name}_case.")
+
+
+def _check_costs_cover(study: Study, network: Network, demand: Demand) -> Iterator[Finding]:
+    if not study.is_in_money:
+        return
+    place, present = study.place.at("model"), demand.amount.sum(axis=(0, 2)) > 0
+    used = {mode for name in compress(CLASSES, present) for mode in MODES_OF_CLASS[name]}
+    for mode, vehicle in (("road", "truck"), ("rail", "train")):
+        has_cost = study.costs or any(study.sets(name) for name in COSTS if vehicle in name)
+        if (
+            (mode in used or study.shifts_mode)
+            and not has_cost
+            and mode in set(network.links["mode"])
+        ):
+            problem = f"No cost is given for a {vehicle}, so {mode} links are free."
+            yield place.warning(problem, f"Set cost_per_{vehicle}_hour, or add `costs: us`.")
+    if network.length_unit not in MILES_PER:
+        problem = (
+            "The network states no units, so its times are costed as hours and lengths as miles."
+        )
+        yield place.warning(problem, "Give the costs for one of its own units of each.")
+    if study.shifts_mode and not present[INTERMODAL] and not study.sets("mode_constant"):
+        problem = "The demand has no containers, from which to learn how readily trucks shift."
+        fix = "Set mode_constant under `model`: at -2, rail wins 12% of freight at an equal cost."
+        yield study.place_of("mode_elasticity").error(problem, fix)
 
 
 def _check_tolls_count(study: Study, axes: tuple[Axis, ...]) -> Iterator[Finding]:
-    if study.model.toll_weight or any(axis.name == "toll_weight" for axis in axes):
+    if study.is_in_money or any(study.values_of("toll_weight")):
         return
     for axis in axes:
         edits = (edit for option in axis.options for edit in option.edits)
-        if any(isinstance(edit, Change) and edit.column == "toll" for edit in edits):
+        if any(isinstance(edit, Change) and edit.column.startswith("toll") for edit in edits):
             problem = "Tolls are edited here, but change no route while toll_weight is 0."
-            fix = "Under `model`, set toll_weight to the hours that one unit of toll is worth."
+            fix = "Add `costs: us`, or set toll_weight to the hours that a unit of toll is worth."
             yield study.place.at("grid", axis.name).warning(problem, fix)

@@ -1,6 +1,7 @@
 """From an axis as typed to options whose edits hold positions, with each edit checked."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,12 +11,19 @@ from freightsweep.errors import Finding, listing
 from freightsweep.inputs.network import Network
 from freightsweep.scenarios.additions import row_of
 from freightsweep.scenarios.edits import Add, Change, Close, Edit, Positions, ScaleDemand, Withhold
-from freightsweep.scenarios.identity import digest, frame_digest
 from freightsweep.scenarios.plan import Axis, Option
-from freightsweep.scenarios.selectors import Mask, Selectors
+from freightsweep.scenarios.selectors import NO_LINKS, Mask, Selectors
 from freightsweep.study import EachAxis, OptionAxis
 from freightsweep.study.document import Place, fold
-from freightsweep.study.edits import AddEdit, CloseEdit, DemandEdit, ScaleEdit, SetEdit, TypedEdit
+from freightsweep.study.edits import (
+    AddEdit,
+    AnyEdit,
+    CloseEdit,
+    DemandEdit,
+    ScaleEdit,
+    SetEdit,
+    TypedEdit,
+)
 from freightsweep.vocabulary import CLASSES, MODES_OF_CLASS
 
 LinkEdit = CloseEdit | ScaleEdit | SetEdit
@@ -32,7 +40,7 @@ class OptionResolver:
 
     @cached_property
     def columns(self) -> dict[str, np.ndarray]:
-        names = ("link", "link_id", "mode", "segment", "capacity", "toll")
+        names = ("link", "link_id", "mode", "segment", "capacity", "toll", "length")
         return {name: self.network.links[name].to_numpy() for name in names}
 
     def named_options(self, axis: OptionAxis) -> Axis:
@@ -40,9 +48,7 @@ class OptionResolver:
         options = []
         for typed in axis.options.values():
             self.visible = before.copy()
-            edits = [edit for one in typed for edit in self._resolve(one)]
-            costs = [one.edit.cost for one in typed if one.edit.cost is not None]
-            options.append(Option(tuple(edits), sum(costs) if costs else None))
+            options.append(self._option([(one.edit, *self._resolve(one)) for one in typed]))
             after |= self.visible
         self.visible = after
         return Axis(axis.name, tuple(axis.options), tuple(options))
@@ -68,68 +74,73 @@ class OptionResolver:
         edit, place = axis.edit
         assert isinstance(edit, LinkEdit)
         zones = self._zones(edit, place) if isinstance(edit, CloseEdit) else ()
-        options = (
-            Option(tuple(self._link_edits(edit, links, self._names(links), zones)), edit.cost)
-            for links in rows.values()
-        )
+        names = self.network.links.get("name", self.network.links["link_id"]).to_numpy()
+        options = []
+        for row, links in rows.items():
+            option = self._option([(edit, links, self._link_edits(edit, links, zones))])
+            title = option.title and f"{option.title}: {names[links[0]] or row}"
+            options.append(replace(option, title=title))
         return Axis(axis.name, ("none", *rows), (Option(), *options))
 
-    def _resolve(self, typed: TypedEdit) -> Iterable[Edit]:
+    def _option(self, parts: list[tuple[AnyEdit, Positions, Iterable[Edit]]]) -> Option:
+        """From each edit as typed, the links that it selects, and what it does."""
+        costs = [typed.cost for typed, _, _ in parts if typed.cost is not None]
+        costs += [
+            typed.cost_per_length * self._length_of_rows(links)
+            for typed, links, _ in parts
+            if typed.cost_per_length is not None
+        ]
+        titles = dict.fromkeys(typed.title for typed, _, _ in parts if typed.title)
+        return Option(
+            edits=tuple(edit for _, _, edits in parts for edit in edits),
+            cost=sum(costs) if costs else None,
+            yearly_cost=sum(typed.yearly_cost or 0.0 for typed, _, _ in parts),
+            title="; ".join(titles) or None,
+            groups=frozenset(group for typed, _, _ in parts for group in typed.group),
+        )
+
+    def _length_of_rows(self, links: Positions) -> float:
+        """A two-way row is built once."""
+        lengths = zip(self.columns["link_id"][links], self.columns["length"][links], strict=True)
+        return float(sum(dict(lengths).values()))
+
+    def _resolve(self, typed: TypedEdit) -> tuple[Positions, Iterable[Edit]]:
         edit, place = typed
         if isinstance(edit, AddEdit):
             return self._add(edit)
         zones = self._zones(edit, place) if isinstance(edit, CloseEdit | DemandEdit) else ()
         if isinstance(edit, DemandEdit):
-            classes = _class_positions(edit.classes)
-            identity = digest("scale_demand", edit.scale_demand, classes, *zones)
-            return [ScaleDemand(identity, edit.scale_demand, classes, *zones)]
+            return NO_LINKS, [
+                ScaleDemand(edit.scale_demand, _class_positions(edit.classes), *zones)
+            ]
         links = self._select(edit, place)
-        if links is None:
-            return []
-        return self._link_edits(edit, links, self._subject(edit, links), zones)
+        return (NO_LINKS, []) if links is None else (links, self._link_edits(edit, links, zones))
 
-    def _add(self, edit: AddEdit) -> list[Edit]:
+    def _add(self, edit: AddEdit) -> tuple[Positions, list[Edit]]:
         link_id = row_of(edit).get("link_id", "")
         links = self.selectors.having("link_id", link_id)
         if not links.size or links[0] < self.table_links:
             self.refused.add(link_id)
-            return []
+            return NO_LINKS, []
         self.visible[links] = True
-        rows = self.network.links.iloc[links].drop(columns="segment")
-        filled = rows.loc[:, (rows.notna() & (rows != "")).any()].sort_index(axis=1)
-        return [Add(digest("add", list(filled), frame_digest(filled)), links)]
+        return links, [Add(links)]
 
     def _link_edits(
-        self, edit: LinkEdit, links: Positions, subject: object, zones: tuple[Positions, ...]
+        self, edit: LinkEdit, links: Positions, zones: tuple[Positions, ...]
     ) -> Iterator[Edit]:
         if isinstance(edit, CloseEdit) and (edit.origins or edit.destinations):
-            yield Withhold(digest("withhold", subject, *zones), links, *zones)
+            yield Withhold(links, *zones)
         elif isinstance(edit, CloseEdit):
-            yield _close(links, subject, edit.classes)
+            yield Close(links, _class_positions(edit.classes))
         else:
             relative = isinstance(edit, ScaleEdit)
             for column, value in edit.changes.items():
                 if column == "free_flow_time" and not relative:
                     value *= self.network.time_scale
                 if column == "capacity" and value == 0:
-                    yield _close(links, subject, CLASSES)
+                    yield Close(links, _class_positions(CLASSES))
                 elif not (relative and value == 1):
-                    identity = digest(column, relative, value, subject)
-                    yield Change(identity, links, column, value, relative)
-
-    def _names(self, links: Positions) -> list[str]:
-        return sorted(self.columns["link"][links])
-
-    def _subject(self, edit: LinkEdit, links: Positions) -> object:
-        """The links, in a form that a new option elsewhere in the study cannot change.
-
-        A selector without ids may come to match a link that such an option adds. So it stands
-        for the table's links that it matches, and its own wording for any added ones.
-        """
-        wording = {fold(column): sorted(v) for column, v in _selector(edit)[1].items()}
-        if wording.keys() <= {"link_id", "link"}:
-            return self._names(links)
-        return self._names(links[links < self.table_links]), sorted(wording.items())
+                    yield Change(links, column, value, relative)
 
     def _zones(self, edit: CloseEdit | DemandEdit, place: Place) -> tuple[Positions, ...]:
         return (
@@ -188,7 +199,8 @@ class OptionResolver:
         self, edit: ScaleEdit | SetEdit, links: Positions, place: Place
     ) -> Iterator[Finding]:
         if edit.free_flow_time is not None and (rest := self._rest_of_segments(links)).size:
-            problem = f"A segment has one time, and this leaves out {listing(self._names(rest))}."
+            names = listing(sorted(self.columns["link"][rest]))
+            problem = f"A segment has one time, and this leaves out {names}."
             fix = f"Select `link_id: [{listing(self._rows(rest))}]` too, or set a toll instead."
             yield place.at("free_flow_time").error(problem, fix)
         if isinstance(edit, ScaleEdit):
@@ -208,8 +220,3 @@ def _selector(edit: LinkEdit) -> tuple[str, dict[str, tuple[str, ...]]]:
 
 def _class_positions(names: Iterable[str]) -> Positions:
     return np.array(sorted(map(CLASSES.index, names)), np.intp)
-
-
-def _close(links: Positions, subject: object, names: Iterable[str]) -> Close:
-    classes = _class_positions(names)
-    return Close(digest("close", subject, classes.tolist()), links, classes)

@@ -13,19 +13,22 @@ from freightsweep.scenarios.edits import Edit
 from freightsweep.scenarios.identity import demand_digest, network_digest
 from freightsweep.scenarios.years import Blend, base_year, blend
 from freightsweep.study import Model, Study
+from freightsweep.study.money import default_costs
+from freightsweep.study.settings import GROWTH_RATES, MODE_SHIFT
+from freightsweep.vocabulary import MILES_PER
 
 Index = tuple[int, ...]
+
+SHIFT_MILES = 500  # the default of `min_shift_length`
 
 
 @dataclass(frozen=True, eq=False)
 class Option:
     edits: tuple[Edit, ...] = ()
     cost: float | None = None
-
-    @property
-    def identity(self) -> str:
-        """Empty for an option that changes nothing."""
-        return "+".join(edit.identity for edit in self.edits)
+    yearly_cost: float = 0.0
+    title: str | None = None
+    groups: frozenset[str] = frozenset()  # a portfolio takes at most one option of each
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,27 +96,46 @@ class Plan:
     @cached_property
     def model(self) -> Model:
         """The parameters that hold where no axis sets them."""
-        if self.study.model.year is not None:
-            return self.study.model
-        year = base_year(self.study.growth, self.demand.years)
-        return self.study.model.model_copy(update={"year": year})
+        study, miles = self.study, MILES_PER.get(self.network.length_unit, 1.0)
+        rates = study.growth.rate.each() if study.growth else ()
+        defaults = {
+            "year": self.base_year,
+            "min_shift_length": SHIFT_MILES / miles,
+            **dict(zip(GROWTH_RATES, rates, strict=False)),
+            **default_costs(study),
+        }
+        unset = {name: v for name, v in defaults.items() if getattr(study.model, name) is None}
+        return study.model.model_copy(update=unset)
+
+    @property
+    def base_year(self) -> int | None:
+        return base_year(self.study.growth, self.demand.years)
 
     def scenario(self, index: Index) -> Scenario:
         chosen = list(zip(self.axes, index, strict=True))
-        model = self.model.model_copy(
-            update={axis.name: self._typed(axis, n) for axis, n in chosen if axis.is_parameter}
+        parameters = {axis.name: self._typed(axis, n) for axis, n in chosen if axis.is_parameter}
+        return self.scenario_of(
+            self.model.model_copy(update=parameters),
+            tuple(e for axis, n in chosen if axis.options for e in axis.options[n].edits),
+            {axis.name: axis.labels[n] for axis, n in chosen},
         )
-        return Scenario(
-            labels={axis.name: axis.labels[n] for axis, n in chosen},
-            model=model,
-            blend=blend(model.year, self.study.growth, self.demand.years),
-            edits=tuple(e for axis, n in chosen if axis.options for e in axis.options[n].edits),
-        )
+
+    def scenario_of(
+        self, model: Model, edits: tuple[Edit, ...] = (), labels: dict[str, Any] | None = None
+    ) -> Scenario:
+        year = blend(model.year, self.base_year, model.growth_rates, self.demand.years)
+        return Scenario(labels or {}, model, year, edits)
+
+    def pivot(self, scenario: Scenario) -> Scenario:
+        """The base case of a scenario's parameters, less those that cannot bear on it."""
+        unused = {name: getattr(self.model, name) for name in (*MODE_SHIFT, *GROWTH_RATES)}
+        base = {"year": self.base_year, "demand_scale": 1.0, "mode_elasticity": 0.0}
+        return self.scenario_of(scenario.model.model_copy(update=unused | base))
 
     def _typed(self, axis: Axis, position: int) -> float:
         """Whole labels are ints, but a parameter keeps its own type, or 4 would differ from 4.0."""
         label = axis.labels[position]
-        return float(label) if isinstance(getattr(self.model, axis.name), float) else label
+        return label if axis.name in ("year", "min_terminals") else float(label)
 
     def index_of(self, chosen: Mapping[str, object]) -> Index:
         """The scenario with these labels; an axis that is not named takes its first."""
@@ -137,33 +159,12 @@ class Plan:
 
     @cached_property
     def network_digest(self) -> str:
-        """Of the tables alone: an added link is part of its option's identity."""
+        """Of the tables alone, without the links that options add."""
         return network_digest(self.table_network)
 
     @cached_property
     def demand_digest(self) -> str:
         return demand_digest(self.demand)
-
-    def identities(self, axis: Axis) -> tuple[str, ...]:
-        """What each of an axis's labels does, comparable between plans and with `fixed`."""
-        if axis.is_parameter:
-            return tuple(self._setting(axis.name, label) for label in axis.labels)
-        return tuple(option.identity for option in axis.options)
-
-    @property
-    def fixed(self) -> dict[str, str]:
-        """The identity of each parameter that is no axis, `year` included."""
-        swept = {axis.name for axis in self.axes}
-        return {name: self._setting(name, v) for name, v in self.model if name not in swept}
-
-    def _setting(self, name: str, value: Any) -> str:
-        if name != "year":
-            return f"{name}={float(value)!r}".removesuffix(".0")
-        layer, share, factors = blend(value, self.study.growth, self.demand.years)
-        table = "the table's demand"
-        if years := self.demand.years:
-            table += f" of {value if share else years[layer]}"
-        return table if factors == (1, 1, 1) else f"{table} times {factors}"
 
 
 def _other_values(axis: Axis, value: object) -> str:

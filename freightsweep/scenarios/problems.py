@@ -1,5 +1,6 @@
 """From a scenario to the engine's arrays. Tables are read once; a scenario costs a few copies."""
 
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -14,61 +15,44 @@ from freightsweep.engine.problem import (
     Floats,
     Ints,
     Mask,
-    Pairs,
     Problem,
     Reach,
+    Settings,
     Topology,
 )
 from freightsweep.inputs.network import Network
-from freightsweep.scenarios.edits import Add, Change, Close, Positions, ScaleDemand, Withhold
+from freightsweep.scenarios.demand_cells import DemandCells
+from freightsweep.scenarios.edits import (
+    Add,
+    Change,
+    Close,
+    ScaleDemand,
+    Withhold,
+    mask_of,
+)
+from freightsweep.scenarios.link_costs import link_costs
+from freightsweep.scenarios.mode_choice import Pivot, Rivals, markets_of
 from freightsweep.scenarios.plan import Plan, Scenario
-from freightsweep.vocabulary import MODES, RAIL, ROAD, TERMINAL
+from freightsweep.study import Model
+from freightsweep.vocabulary import INTERMODAL, MODES, RAIL, ROAD, TERMINAL, TRUCK
 
 # By mode. Rail's power is the scenario's beta.
 _ALPHA = np.array([0.15, 1.0, 0.15])
 _POWER = 4.0
+# So that the pivot's own error shifts less freight than a scenario's gap allows.
+_PIVOT_MARGIN, _TIGHTEST_GAP = 100, 1e-12
+_PIVOT_BYTES = 2**28  # of those kept in memory
 
 
-class _LinkState(NamedTuple):
+class LinkState(NamedTuple):
     """The links after a scenario's edits."""
 
-    values: dict[str, Floats]
+    free_flow_time: Floats
+    capacity: Floats
+    toll: Floats  # with any toll by length
     built: Mask
     allowed: Mask
     exclusions: Exclusions | None
-
-
-class _DemandCells:
-    """Some of the demand table's cells (a class and a pair each), in any scenario."""
-
-    def __init__(self, plan: Plan, chosen: Mask) -> None:
-        self.cells = np.flatnonzero(chosen)
-        self._demand = demand = plan.demand
-        self._zones = len(plan.network.zones)
-        rows = [np.flatnonzero(of_class) for of_class in chosen]
-        classes = np.repeat(np.arange(3, dtype=np.int32), [len(row) for row in rows])
-        row = np.concatenate(rows)
-        self.pairs = Pairs(classes, _ints(demand.origin[row]), _ints(demand.destination[row]))
-
-    def amount(self, scenario: Scenario) -> Floats:
-        return self._grown(self._demand.amount, scenario)
-
-    def tons(self, scenario: Scenario) -> Floats | None:
-        return None if self._demand.tons is None else self._grown(self._demand.tons, scenario)
-
-    def _grown(self, table: Floats, scenario: Scenario) -> Floats:
-        layer, share, factors = scenario.blend
-        values = table[layer].take(self.cells)
-        if share:
-            values = (1 - share) * values + share * table[layer + 1].take(self.cells)
-        values *= np.multiply(factors, scenario.model.demand_scale).take(self.pairs.demand_class)
-        for edit in scenario.edits:
-            if isinstance(edit, ScaleDemand):
-                hit = _mask(edit.classes, 3).take(self.pairs.demand_class)
-                hit &= _mask(edit.origins, self._zones).take(self.pairs.origin)
-                hit &= _mask(edit.destinations, self._zones).take(self.pairs.destination)
-                values[hit] *= edit.factor
-        return values
 
 
 class ProblemBuilder:
@@ -85,25 +69,49 @@ class ProblemBuilder:
         self._original = np.arange(len(links)) < len(plan.table_network.links)
         self._within_zone = plan.demand.origin == plan.demand.destination
         self._ever = plan.demand.amount.any(axis=0)
-        self._flows = _DemandCells(plan, self._ever & ~self._within_zone)
+        posed = self._ever & ~self._within_zone
+        if plan.study.shifts_mode:
+            posed[[TRUCK, INTERMODAL]] = posed[TRUCK] | posed[INTERMODAL]
+        self._flows = DemandCells(plan, posed)
         self.pairs = self._flows.pairs
         self._reach = lru_cache(maxsize=64)(self._find_reach)
+        pivots = _PIVOT_BYTES // (8 * (2 * posed.sum() + 3 * len(links)))
+        self._pivot = lru_cache(maxsize=max(int(pivots), 2))(self._solve_pivot)
 
     def problem(self, scenario: Scenario) -> Problem:
+        """Where modes shift, this solves the scenario's pivot, unless that has been done."""
+        problem = self.fixed_problem(scenario)
+        if not self.shifts(scenario):
+            return problem
+        markets = markets_of(scenario.model, self._rivals, self.pivot(scenario), problem.demand)
+        return replace(problem, markets=markets)
+
+    def shifts(self, scenario: Scenario) -> bool:
+        """The base case does not, and so gives back its table to the last digit."""
+        model = scenario.model
+        is_base = not scenario.edits and model.demand_scale == 1
+        is_base = is_base and scenario.blend == self.plan.pivot(scenario).blend
+        return model.mode_elasticity > 0 and not is_base
+
+    def pivot(self, scenario: Scenario) -> Pivot:
+        return self._pivot(self.plan.pivot(scenario).model)
+
+    def fixed_problem(self, scenario: Scenario) -> Problem:
+        """With each class's demand as the table has it."""
         model, mode = scenario.model, self.topology.mode
-        values, built, allowed, exclusions = self._edited(scenario)
-        values["capacity"][mode == ROAD] *= model.road_capacity_share
+        free_flow_time, capacity, toll, built, allowed, exclusions = self.edited(scenario)
+        capacity[mode == ROAD] *= model.road_capacity_share
         own_power = self._table["beta"]
         power = np.where(np.isnan(own_power), np.where(mode == RAIL, model.beta, _POWER), own_power)
-        distance_cost = model.distance_weight * self._table["length"]
+        costs = link_costs(model, mode, self._table["length"], toll, self.plan.network.length_unit)
         added = built[len(self.plan.table_network.links) :].tobytes()
         return Problem(
             topology=self.topology,
-            free_flow_time=values["free_flow_time"],
-            capacity=values["capacity"],
+            free_flow_time=free_flow_time,
+            capacity=capacity,
             alpha=self._alpha,
             power=power,
-            fixed_cost=distance_cost + model.toll_weight * values["toll"],
+            fixed_cost=costs.fixed_cost,
             allowed=allowed & built,
             pairs=self.pairs,
             demand=self._flows.amount(scenario),
@@ -111,6 +119,7 @@ class ProblemBuilder:
             exclusions=exclusions,
             trucks_per_container=model.trucks_per_container,
             containers_per_train=model.containers_per_train,
+            time_cost=costs.time_cost,
         )
 
     def tons(self, scenario: Scenario) -> Floats | None:
@@ -123,12 +132,42 @@ class ProblemBuilder:
         return np.bincount(self._intrazonal.pairs.demand_class, amount, minlength=3).astype(float)
 
     @cached_property
-    def _intrazonal(self) -> _DemandCells:
-        return _DemandCells(self.plan, self._ever & self._within_zone)
+    def _intrazonal(self) -> DemandCells:
+        return DemandCells(self.plan, self._ever & self._within_zone)
 
-    def _edited(self, scenario: Scenario) -> _LinkState:
+    def _solve_pivot(self, model: Model) -> Pivot:
+        """From nothing, so that every process gets the same one."""
+        problem, asked = self.fixed_problem(self.plan.scenario_of(model)), self.plan.study.solver
+        gap = min(asked.gap, max(asked.gap / _PIVOT_MARGIN, _TIGHTEST_GAP))
+        solution = engine.solve(
+            problem, Settings(gap, max(asked.max_iterations, Settings.max_iterations))
+        )
+        if solution.gap > asked.gap:
+            raise ArithmeticError(
+                "the base case, on which mode shift pivots, did not converge; "
+                "raise solver.max_iterations"
+            )
+        cost = solution.route_cost * problem.unit[self.pairs.demand_class]
+        return Pivot(problem.demand, cost, solution.class_flow)
+
+    @cached_property
+    def _rivals(self) -> Rivals:
+        no_time = np.zeros(len(self._original))
+        by_length = replace(
+            self.fixed_problem(self.plan.scenario_of(self.plan.model)),
+            free_flow_time=no_time,
+            fixed_cost=self._table["length"],
+            demand=np.zeros(len(self.pairs.origin)),
+        )
+        trucks, containers = (
+            _ints(np.flatnonzero(self.pairs.demand_class == own)) for own in (TRUCK, INTERMODAL)
+        )
+        return Rivals(trucks, containers, engine.solve(by_length).route_cost[trucks])
+
+    def edited(self, scenario: Scenario) -> LinkState:
         topology = self.topology
         values = {name: self._table[name].copy() for name in ("free_flow_time", "capacity", "toll")}
+        values["toll_per_length"] = np.zeros(len(self._original))
         built = self._original.copy()
         allowed = np.ones((3, len(built)), bool)
         zones = len(topology.zone_node)
@@ -142,18 +181,19 @@ class ProblemBuilder:
             elif isinstance(edit, Close):
                 allowed[edit.classes[:, None], links] = False
             elif isinstance(edit, Withhold):
-                terminals = _mask(links, len(built))[topology.board_link]
+                terminals = mask_of(links, len(built))[topology.board_link]
                 withheld.append(
-                    (terminals, _mask(edit.origins, zones), _mask(edit.destinations, zones))
+                    (terminals, mask_of(edit.origins, zones), mask_of(edit.destinations, zones))
                 )
             elif isinstance(edit, Change):
-                if edit.column != "toll":
-                    segments = _mask(topology.segment[links], len(built))
+                if edit.column in ("capacity", "free_flow_time"):
+                    segments = mask_of(topology.segment[links], len(built))
                     links = np.flatnonzero(segments[topology.segment])
                 column = values[edit.column]
                 column[links] = column[links] * edit.value if edit.relative else edit.value
         rules = Exclusions(*map(np.array, zip(*withheld, strict=True))) if withheld else None
-        return _LinkState(values, built, allowed, rules)
+        toll = values["toll"] + values["toll_per_length"] * self._table["length"]
+        return LinkState(values["free_flow_time"], values["capacity"], toll, built, allowed, rules)
 
     def _find_reach(self, added: bytes, max_drayage: float, min_terminals: int) -> Reach | None:
         if not self.topology.board_link.size:
@@ -195,9 +235,3 @@ def _positions(names: pd.Series, known: pa.Array) -> Ints:
 
 def _ints(values: np.ndarray) -> Ints:
     return np.array(values, np.int32)
-
-
-def _mask(positions: Positions | Ints, size: int) -> Mask:
-    mask = np.zeros(size, bool)
-    mask[positions] = True
-    return mask

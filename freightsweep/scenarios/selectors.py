@@ -12,11 +12,12 @@ from freightsweep.inputs.links import REVERSE
 from freightsweep.inputs.network import Network
 from freightsweep.scenarios.edits import Positions
 from freightsweep.study.document import Place, fold
+from freightsweep.study.edits import DETAILS
 from freightsweep.tabular.cells import UNKNOWN, find_word, match_ids
 
 Mask = NDArray[np.bool_]
 
-_NONE: Positions = np.empty(0, np.intp)
+NO_LINKS: Positions = np.empty(0, np.intp)
 _MOST_CANDIDATES = 20_000  # looking for a near name among more takes seconds
 
 
@@ -77,7 +78,7 @@ class Selectors:
                 return self.having("link", typed)
             is_text = values.dtype.kind not in "biuf"
             code = match_ids([typed], pd.Series(values))[0] if is_text else UNKNOWN
-        return order[starts[code] : starts[code + 1]] if code >= 0 else _NONE
+        return order[starts[code] : starts[code + 1]] if code >= 0 else NO_LINKS
 
     def _index(self, column: str) -> tuple[pd.Index, Positions, Positions]:
         if column not in self._indexed:
@@ -87,7 +88,7 @@ class Selectors:
         return self._indexed[column]
 
     def _fix_for_column(self, column: str) -> str:
-        if fold(column) in ("classes", "origins", "destinations", "cost"):
+        if fold(column) in DETAILS:
             return "Put it on the next line, outside the { }."
         if self.having("link_id", column).size or ":" in column:
             return "Write `column: value`, with several values in [ ]."

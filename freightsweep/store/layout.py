@@ -15,13 +15,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from freightsweep import engine
 from freightsweep.engine.problem import Pairs
-from freightsweep.inputs.network import LINK_COLUMNS, Network
-from freightsweep.scenarios import Plan, plan_from_files, plan_to_files
+from freightsweep.inputs.network import LINK_COLUMNS
+from freightsweep.scenarios import Axis, Plan, plan_from_files, plan_to_files
 from freightsweep.store.arrays import Array, Index
 from freightsweep.store.blocks import block_shape
 from freightsweep.store.folder import PRIVATE
 from freightsweep.store.store import SOFTWARE, Store
 from freightsweep.store.variables import (
+    CLASS_TIME,
     COORDINATES,
     FORMAT_VERSION,
     STATUSES,
@@ -29,8 +30,10 @@ from freightsweep.store.variables import (
     Coordinate,
     Variable,
 )
+from freightsweep.study.money import currency_of, default_costs
+from freightsweep.study.settings import GROWTH_RATES, MODE_SHIFT
 from freightsweep.version import __version__
-from freightsweep.vocabulary import CLASSES, MODES, RESERVED_NAMES
+from freightsweep.vocabulary import CLASSES, MODES, MONEY_NAMES, RESERVED_NAMES
 
 MOST_CHUNK_BYTES = 2 * 2**20
 # Text of fixed width works with all of xarray (`idxmax`, say), but wastes memory on long labels.
@@ -65,15 +68,16 @@ def lay_out(plan: Plan, pairs: Pairs) -> StoreLayout:
     for coordinate, labels in _coordinates(plan, pairs):
         values = coordinates[coordinate.name] = _typed(labels)
         sizes[coordinate.dim] = len(values)
-        shape, attrs = values.shape, describe(coordinate, plan.network)
+        shape, attrs = values.shape, describe(coordinate, plan)
         arrays[coordinate.name] = Array(
             coordinate.name, (coordinate.dim,), shape, (max(*shape, 1),), values.dtype, attrs
         )
 
+    has = {None: True, "money": plan.study.is_in_money, "mode shift": plan.study.shifts_mode}
     shapes = {
         variable: tuple(sizes[dim] for dim in variable.dims)
         for variable in VARIABLES
-        if all(dim in sizes for dim in variable.dims)
+        if all(dim in sizes for dim in variable.dims) and has[variable.needs]
     }
     scenario_bytes = sum(math.prod(s) * np.dtype(v.dtype).itemsize for v, s in shapes.items())
     block = block_shape(plan.shape, scenario_bytes, sizes["link"] * len(plan.network.zones))
@@ -81,7 +85,7 @@ def lay_out(plan: Plan, pairs: Pairs) -> StoreLayout:
     for variable, shape in shapes.items():
         dtype = np.dtype(variable.dtype)
         chunks = block + _split(shape, MOST_CHUNK_BYTES // dtype.itemsize // math.prod(block))
-        attrs = describe(variable, plan.network)
+        attrs = describe(variable, plan)
         arrays[variable.name] = Array(
             variable.name, axes + variable.dims, plan.shape + shape, chunks, dtype, attrs
         )
@@ -90,8 +94,18 @@ def lay_out(plan: Plan, pairs: Pairs) -> StoreLayout:
 
 def attributes(plan: Plan) -> dict[str, Any]:
     study, axes = plan.study, [axis.name for axis in plan.axes]
-    model = plan.model.model_dump(exclude=set(axes), exclude_none=True)
-    return {
+    unshown = {axis.name for axis in plan.axes if axis.is_parameter}
+    unshown |= {name for name in GROWTH_RATES if not study.sets(name)}
+    unshown |= set(() if study.shifts_mode else MODE_SHIFT)
+    model = plan.model.model_dump(exclude=unshown, exclude_none=True)
+    optional = {
+        "title": study.title,
+        "money": study.is_in_money
+        and {"currency": currency_of(study), "defaults": list(default_costs(study))},
+        "appraisal": study.appraisal and study.appraisal.model_dump(),
+        "options": {axis.name: facts for axis in plan.axes if (facts := _option_facts(axis))},
+    }
+    return {name: value for name, value in optional.items() if value} | {
         "format_version": FORMAT_VERSION,
         "software": SOFTWARE,
         "study_name": study.name,
@@ -109,6 +123,14 @@ def attributes(plan: Plan) -> dict[str, Any]:
     }
 
 
+def _option_facts(axis: Axis) -> dict[str, dict[str, Any]]:
+    return {
+        label: {"title": option.title, "yearly_cost": option.yearly_cost}
+        for label, option in zip(axis.labels, axis.options, strict=False)
+        if option.title or option.yearly_cost
+    }
+
+
 @cache
 def versions() -> Mapping[str, str]:
     libraries = {
@@ -117,10 +139,19 @@ def versions() -> Mapping[str, str]:
     return {SOFTWARE: __version__, "engine": engine.SOURCE_DIGEST, **libraries}
 
 
-def describe(entry: Variable | Coordinate, network: Network) -> dict[str, Any]:
-    units = entry.units.replace("{time}", network.time_unit)
-    units = units.replace("{length}", network.length_unit)
-    if entry.units == "{time}":
+def describe(entry: Variable | Coordinate, plan: Plan) -> dict[str, Any]:
+    network, money = plan.network, currency_of(plan.study) or "money"
+    meanings = {
+        "{class cost}": f"{money} per day" if plan.study.is_in_money else CLASS_TIME,
+        "{objective}": f"{money} per day" if plan.study.is_in_money else "truck-{time} per day",
+        "{cost}": money if plan.study.is_in_money else "{time}",
+        "{time}": network.time_unit,
+        "{length}": network.length_unit,
+    }
+    units = entry.units
+    for blank, meaning in meanings.items():
+        units = units.replace(blank, meaning)
+    if units == network.time_unit and entry.units != "{length}":
         units = units.removesuffix("s")  # some versions of xarray turn "hours" into timedeltas
     attrs: dict[str, Any] = {"long_name": entry.long_name, "units": units or "1"}
     if entry.name == "status":
@@ -146,13 +177,13 @@ def stored_plan(store: Store) -> Plan:
 
 
 def _coordinates(plan: Plan, pairs: Pairs) -> Iterator[tuple[Coordinate, ArrayLike]]:
-    taken = {*RESERVED_NAMES}
+    taken = set(RESERVED_NAMES | MONEY_NAMES if plan.study.is_in_money else RESERVED_NAMES)
     for axis in plan.axes:
         taken |= {axis.name.casefold(), f"{axis.name}_cost".casefold()}
         kind = "model parameter" if axis.is_parameter else "option"
         yield Coordinate(axis.name, axis.name, f"{kind}: {axis.name}"), axis.labels
         if any(cost is not None for cost in axis.costs):
-            currency = plan.study.values.currency or ""
+            currency = currency_of(plan.study) or ""
             cost = Coordinate(f"{axis.name}_cost", axis.name, "cost of the option", currency)
             yield cost, np.array(axis.costs, float)
 

@@ -1,16 +1,20 @@
 """Where a store's scenarios stand in a changed study, or why its results cannot be kept.
 
-Both plans are compared as this version reads them, so no digest has to stay the same for ever.
+Labels only suggest where a result belongs. It is kept if the solver would be given the same there.
+Both plans are posed as this version reads them, so no digest has to stay the same for ever.
 """
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
+from itertools import product
 
 import numpy as np
 
-from freightsweep.errors import Finding, InputError, listing, setting
+from freightsweep.errors import Finding, InputError, listing, name_of, setting
 from freightsweep.inputs.network import LINK_COLUMNS, Network
-from freightsweep.scenarios import Axis, Plan
+from freightsweep.scenarios import Axis, Option, Plan, ProblemBuilder, Scenario
+from freightsweep.scenarios.identity import digest
+from freightsweep.scenarios.posing import Poser, differences
 from freightsweep.store.arrays import Index
 from freightsweep.vocabulary import CLASSES
 
@@ -44,83 +48,101 @@ def match(old: Plan, new: Plan, place: str) -> Match:
         if axis.name in before:
             positions[axis.name] = _match_labels(old, before[axis.name], new, axis, changes)
         else:
-            positions[axis.name] = _match_new_axis(old, new, axis, changes)
+            positions[axis.name] = {_place_on_new_axis(old, new, axis): 0}
     for axis in old.axes:
-        if axis.name not in positions and old.identities(axis) != (new.fixed.get(axis.name, ""),):
+        if axis.name not in positions and len(axis.labels) > 1:
             changes.append(f"The axis {axis.name} is gone, which would drop its results.")
 
-    shared = [axis.name for axis in old.axes if axis.options and axis.name in positions]
-    if shared != [name for name in positions if name in shared]:
-        changes.append(f"Edits apply in axis order, which was {listing(shared, 20)}.")
-
-    if changes:
+    found = Match(tuple(before), positions)
+    if changes := changes or list(_first_changed_problem(old, new, found)):
         summary = "The study no longer matches the results in this store, which is left as it was."
         out, overwrite = setting("out"), setting("overwrite", True)
         fix = (
             f"Undo the change, write elsewhere with {out}, or discard the results with {overwrite}."
         )
         raise InputError(*(Finding("", change) for change in changes), Finding(place, summary, fix))
-    return Match(tuple(before), positions)
+    return found
 
 
 def _match_labels(
     old: Plan, before: Axis, new: Plan, axis: Axis, changes: list[str]
 ) -> dict[int, int]:
-    identities = new.identities(axis)
-    places = {label: at for at, label in enumerate(axis.labels)}
-    known = set(before.labels)
-    renamed = {identities[at]: at for label, at in places.items() if label not in known}
-    positions, gone, altered = {}, [], []
-    for was_at, identity in enumerate(old.identities(before)):
-        label = before.labels[was_at]
+    """An option that has gone is looked for among the new ones, under another name."""
+    places, known = {label: at for at, label in enumerate(axis.labels)}, set(before.labels)
+    renamed = {
+        _edits_by_name(new, option): at
+        for at, option in reversed(list(enumerate(axis.options)))
+        if axis.labels[at] not in known
+    }
+    positions, gone = {}, []
+    for was_at, label in enumerate(before.labels):
         at = places.get(label)
-        if at is None and axis.options:
-            at = renamed.pop(identity, None)
+        if at is None and before.options:
+            at = renamed.pop(_edits_by_name(old, before.options[was_at]), None)
         if at is None:
             gone.append(label)
-        elif identities[at] != identity:
-            altered.append(label)
         else:
             positions[at] = was_at
     if gone:
         changes.append(f"The axis {axis.name} has lost {listing(gone)}, which would drop results.")
-    if altered and axis.options:
-        changes.append(f"On the axis {axis.name}, the edits of {listing(altered)} have changed.")
-    elif altered:
-        changes.append(f"The demand of {listing(altered)} has changed, with `growth` or the table.")
     return positions
 
 
-def _match_new_axis(old: Plan, new: Plan, axis: Axis, changes: list[str]) -> dict[int, int]:
-    was = old.fixed.get(axis.name, "")
-    identities = new.identities(axis)
-    if was in identities:
-        return {identities.index(was): 0}
+def _edits_by_name(plan: Plan, option: Option) -> str:
+    names = plan.network.links["link"].to_numpy(object)
+    return digest(*(
+        sorted(names[part]) if field == "links" else part
+        for edit in option.edits
+        for field, part in vars(edit).items()
+    ))  # fmt: skip
+
+
+def _place_on_new_axis(old: Plan, new: Plan, axis: Axis) -> int:
+    """The label that changes nothing, or else the first."""
     if axis.options:
-        lacking = "an option with no edits, such as `none: []`"
-    else:
-        lacking = "the setting so far, " + _in_words(old, axis.name)
-    changes.append(f"The new axis {axis.name} leaves out {lacking}.")
-    return {}
+        return next((at for at, option in enumerate(axis.options) if not option.edits), 0)
+    settings = (getattr(plan.model, axis.name) for plan in (old, new))
+    return next((at for value in settings if (at := axis.position(value)) is not None), 0)
+
+
+def _first_changed_problem(old: Plan, new: Plan, found: Match) -> Iterator[str]:
+    posers = Poser(ProblemBuilder(old)), Poser(ProblemBuilder(new))
+    for index in product(*found.positions.values()):
+        was, now = old.scenario(found.old_index(index) or ()), new.scenario(index)
+        if parts := differences(posers[0].posing(was), posers[1].posing(now)):
+            where = f"At {name_of(now.labels)}, the" if now.labels else "The"
+            yield f"{where} problem to solve is not the stored one. It differs in {listing(parts)}."
+            yield from _likely_causes(old, new, was, now)
+            return
+
+
+def _likely_causes(old: Plan, new: Plan, was: Scenario, now: Scenario) -> Iterator[str]:
+    for name, value in was.model:
+        if (latest := getattr(now.model, name)) != value:
+            values = ("nothing" if one is None else f"{one:g}" for one in (value, latest))
+            yield "{} was {}, and would be {}.".format(name, *values)
+    if old.base_year != new.base_year:
+        yield f"The base year was {old.base_year or 'not given'}."
+    for axis in new.axes:
+        if axis.name not in was.labels and axis.options and all(o.edits for o in axis.options):
+            yield f"The new axis {axis.name} has no option without edits, such as `none: []`."
+    shared = [axis.name for axis in old.axes if axis.options and axis.name in now.labels]
+    if shared != [name for name in now.labels if name in shared]:
+        yield f"Edits apply in axis order, which was {listing(shared, 20)}."
 
 
 def _setting_changes(old: Plan, new: Plan) -> Iterator[str]:
-    for name, was in old.fixed.items():
-        if name == "year" and new.fixed.get(name, was) != was:
-            yield f"`year` or `growth` has changed: demand was {was}, not {new.fixed[name]}."
-        elif new.fixed.get(name, was) != was:
-            yield f"The model had {was}, and now has {new.fixed[name]}."
+    """Those of the solver, and those that decide which variables and pairs a store has."""
     solver = asdict(new.study.solver)
     for name, value in asdict(old.study.solver).items():
         if name != "max_iterations" and solver[name] != value:
             yield f"solver.{name} was {value}, and is now {solver[name]}."
     if old.study.save_od != new.study.save_od:
         yield f"save_od was {str(old.study.save_od).lower()}."
-
-
-def _in_words(plan: Plan, parameter: str) -> str:
-    value = getattr(plan.model, parameter)
-    return plan.fixed[parameter] if value is None else f"{parameter}={value:g}"
+    if old.study.is_in_money != new.study.is_in_money:
+        yield f"Costs were {'in' if old.study.is_in_money else 'not in'} money."
+    if old.study.shifts_mode != new.study.shifts_mode:
+        yield f"Freight {'shifted' if old.study.shifts_mode else 'did not shift'} between modes."
 
 
 def _table_changes(old: Plan, new: Plan) -> Iterator[str]:

@@ -4,7 +4,7 @@ These tables drive the writer, the readers and docs/results.md. Every variable h
 as its first dimensions, and reads as NaN until its scenario is solved.
 """
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 FORMAT_VERSION = 1
 
@@ -18,14 +18,21 @@ CLASS_UNIT = "trucks, trains or containers per day, as the class counts"
 class Variable(NamedTuple):
     name: str
     dims: tuple[str, ...]  # after the grid's
-    units: str  # {time} and {length} stand for the network's units
+    units: str  # {time} and {length} are the network's units, and {cost} the money or else time
     long_name: str
     dtype: str = "float64"
+    needs: Literal["money", "mode shift"] | None = None
 
 
 _LINK = ("link",)
 _CLASS = ("demand_class",)
-_CLASS_TIME = "{time} per day, of trucks, trains or containers as the class counts"
+CLASS_TIME = "{time} per day, of trucks, trains or containers as the class counts"
+_MONEY = "{cost} per day"
+
+
+def _shift(name: str, dims: tuple[str, ...], units: str, long_name: str) -> Variable:
+    return Variable(name, dims, units, long_name, needs="mode shift")
+
 
 VARIABLES = (
     Variable("flow", _LINK, LINK_UNIT, "flow on the link; 0 if closed"),
@@ -38,22 +45,29 @@ VARIABLES = (
     Variable("intrazonal", _CLASS, CLASS_UNIT, "demand within a zone, which is not assigned"),
     Variable("unserved", _CLASS, CLASS_UNIT, "demand with no allowed path"),
     Variable("pair_unserved", ("pair",), CLASS_UNIT, "unserved demand of each pair", "float32"),
-    Variable("total_time", _CLASS, _CLASS_TIME, "time spent by the served demand"),
-    Variable("total_cost", _CLASS, _CLASS_TIME, "total time, plus weighted distance and tolls"),
+    Variable("total_time", _CLASS, CLASS_TIME, "time spent by the served demand"),
+    Variable("total_cost", _CLASS, "{class cost}", "cost of the served demand, tolls included"),
+    Variable("toll_revenue", (), _MONEY, "tolls paid", needs="money"),
+    Variable("class_toll_revenue", _CLASS, _MONEY, "each class's part of them", needs="money"),
+    _shift("shifted", (), "containers per day", "containers gained over the table's"),
+    _shift("pair_shifted", ("pair",), "containers per day", "each intermodal pair's part of them"),
+    _shift("preference_cost", (), _MONEY, "what shippers give up by leaving the table's split"),
+    _shift("split_gap", (), "1", "share of the containers that the costs would still move"),
+    _shift("pivot_flow", (*_CLASS, *_LINK), LINK_UNIT, "class_flow of the scenario's base case"),
     # Only where demand has tons.
     Variable("ton_miles", (*_CLASS, "haul"), "ton-{length} per day", "tons times distance"),
     # Only with `save_od`.
     Variable(
         "od_cost",
         (*_CLASS, "origin", "destination"),
-        "{time}",
+        "{cost}",
         "cost of the cheapest allowed path; NaN where unserved or without demand",
     ),
     Variable("class_gap", _CLASS, "1", "each class's relative gap"),
-    Variable("gap", (), "1", "largest of the classes' relative gaps"),
+    Variable("gap", (), "1", "largest of the classes' gaps, and the split's"),
     Variable("iterations", (), "1", "iterations of the solver"),
     Variable("seconds", (), "s", "time of the solve alone"),
-    Variable("objective", (), "truck-{time} per day", "objective that the equilibrium minimises"),
+    Variable("objective", (), "{objective}", "objective that the equilibrium minimises"),
     Variable("normalized_objective", (), "{time}", "normalized objective of Uddin & Huynh (2015)"),
     # Last, because it is written last: it vouches for all the others.
     Variable("status", (), "1", "state of the scenario", "int8"),
@@ -62,7 +76,7 @@ VARIABLES = (
 # What `freightsweep.solve` adds on request. These are not stored.
 HISTORY = (
     Variable("history_gap", ("iteration", *_CLASS), "1", "each class's gap after the iteration"),
-    Variable("history_objective", ("iteration",), "truck-{time} per day", "objective after it"),
+    Variable("history_objective", ("iteration",), "{objective}", "objective after it"),
     Variable("history_seconds", ("iteration",), "s", "time since the solve began"),
 )
 _PATH = ("used_path",)
@@ -70,7 +84,7 @@ PATHS = (
     Variable("path_class", _PATH, "1", "demand class of the path", "object"),
     Variable("path_flow", _PATH, CLASS_UNIT, "flow on the path"),
     Variable("path_time", _PATH, "{time}", "travel time of the path"),
-    Variable("path_cost", _PATH, "{time}", "its time, plus weighted distance and tolls"),
+    Variable("path_cost", _PATH, "{cost}", "cost of the path, tolls included"),
     Variable("path_length", _PATH, "{length}", "length of the path"),
     Variable("path_terminals", _PATH, "1", "where it boards a train and leaves it", "object"),
     Variable("path_links", _PATH, "1", "its links, from the origin", "object"),
@@ -124,4 +138,11 @@ ATTRIBUTES = {
     "time_unit": "the unit of times",
     "versions": "the versions of the packages that last wrote to this store",
     "inputs": "the zip file, inside the store, that holds the study and its tables",
+}
+# Only in the stores of studies that give them.
+OPTIONAL_ATTRIBUTES = {
+    "title": "the study's title",
+    "money": "its `currency`, and the costs that are `defaults`, where costs are in money",
+    "appraisal": "the study's `appraisal`",
+    "options": "by axis and option, any `title` and `yearly_cost`",
 }

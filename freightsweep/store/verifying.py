@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from freightsweep.recheck import Recheck, Rechecker
+from freightsweep.recheck import Recheck, Rechecker, Shift
 from freightsweep.scenarios import Plan
 from freightsweep.store.arrays import Index
 from freightsweep.store.store import Store
@@ -15,9 +15,10 @@ from freightsweep.store.survey import is_solved
 from freightsweep.store.variables import CONVERGED
 from freightsweep.vocabulary import CLASSES
 
+PAIR_LABELS = ("pair_class", "pair_origin", "pair_destination")
 _RECHECKED = (
     "flow", "load", "travel_time", "demand", "unserved", "total_time", "total_cost", "class_gap",
-    "objective", "od_cost",
+    "objective", "od_cost", "toll_revenue", "class_toll_revenue", "preference_cost", "split_gap",
 )  # fmt: skip
 
 
@@ -34,7 +35,7 @@ def verify(
 ) -> Iterator[tuple[Index, list[str]]]:
     """Each chosen scenario with its faults, in words; none if it is sound."""
     rechecker, solver = Rechecker(plan), plan.study.solver
-    pairs = _pair_cells(store, plan)
+    pairs = pair_cells(plan, *(store.read(name) for name in PAIR_LABELS))
     for position, region in store.blocks():
         if not chosen[region].any():
             continue
@@ -46,7 +47,9 @@ def verify(
                 yield index, ["class_flow is missing, or not a number"]
                 continue
             is_bound = stored["status"] == CONVERGED and solver.stop == "gap"
-            recheck = rechecker.recheck(plan.scenario(index), stored["class_flow"])
+            recheck = rechecker.recheck(
+                plan.scenario(index), stored["class_flow"], shift_of(plan, stored, pairs)
+            )
             yield index, _faults(recheck, stored, solver.gap if is_bound else None, pairs)
 
 
@@ -58,14 +61,31 @@ def _faults(
     claimed["capacity"] = stored["link_capacity"]
     claimed["volume_capacity"] = np.where(is_open, stored["volume_capacity"], np.nan)
     faults = recheck.faults(gap, **claimed)
-    if stored["gap"] != stored["class_gap"].max():
-        faults.append("gap is not the largest of class_gap")
-    if not np.allclose(stored["pair_unserved"], recheck.od_unserved[pairs], rtol=1e-6, atol=1e-30):
+    if stored["gap"] != max(stored["class_gap"].max(), stored.get("split_gap", 0)):
+        faults.append("gap is not the largest of the gaps")
+    if "shifted" in stored and not np.isclose(stored["shifted"], stored["pair_shifted"].sum()):
+        faults.append("shifted is not the sum of pair_shifted")
+    if not np.allclose(
+        stored["pair_unserved"], recheck.pair_unserved[pairs], rtol=1e-6, atol=1e-30
+    ):
         faults.append("pair_unserved differs from the demand that has no path")
     return faults
 
 
-def _pair_cells(store: Store, plan: Plan) -> tuple[NDArray[Any], ...]:
-    zones = plan.network.zones["zone"]
-    labels = {"pair_class": CLASSES, "pair_origin": zones, "pair_destination": zones}
-    return tuple(pd.Index(known).get_indexer(store.read(name)) for name, known in labels.items())
+def shift_of(
+    plan: Plan, stored: Mapping[str, Any], pairs: tuple[NDArray[Any], ...]
+) -> Shift | None:
+    """From one scenario's variables, and the `pair_cells` of their pairs."""
+    if not plan.study.shifts_mode:
+        return None
+    gained = np.bincount(pairs[1], stored["pair_shifted"], len(plan.demand.origin))
+    return Shift(gained.astype(float), np.asarray(stored["pivot_flow"]))
+
+
+def pair_cells(plan: Plan, *labels: NDArray[Any]) -> tuple[NDArray[Any], ...]:
+    """Where pairs stand in the recheck's (3, P) arrays, from their `PAIR_LABELS`."""
+    zones, table = pd.Index(plan.network.zones["zone"]), plan.demand
+    classes, origins, destinations = labels
+    rows = pd.MultiIndex.from_arrays([table.origin, table.destination])
+    ends = pd.MultiIndex.from_arrays([zones.get_indexer(origins), zones.get_indexer(destinations)])
+    return pd.Index(CLASSES).get_indexer(classes), rows.get_indexer(ends)

@@ -40,8 +40,20 @@ Selector = Annotated[
 Classes = Several[Annotated[str, one_of(fields.CLASS_WORDS)]]
 
 
+CHANGEABLE = ("capacity", "free_flow_time", "toll", "toll_per_length")
+
+
 class _Costed(Section):
     cost: Amount | None = None
+    cost_per_length: Amount | None = None
+    yearly_cost: Amount | None = None
+    title: str | None = None
+    group: Several[str] = ()
+
+
+DETAILS = frozenset(
+    {*_Costed.model_fields, "classes", "origins", "destinations", "toll_per_length"}
+)
 
 
 class _ByPair(_Costed):
@@ -57,20 +69,29 @@ class CloseEdit(_ByPair):
 class DemandEdit(_ByPair):
     scale_demand: Amount
 
+    @model_validator(mode="after")
+    def _has_no_length(self) -> Self:
+        if self.cost_per_length is not None:
+            raise refuse(
+                "Demand has no length to cost.", "Give `cost` in place of cost_per_length."
+            )
+        return self
+
 
 class _ChangeEdit(_Costed):
     free_flow_time: Amount | None = None
     toll: Amount | None = None
+    toll_per_length: Amount | None = None
 
     @property
     def changes(self) -> dict[str, float]:
-        values = {name: getattr(self, name) for name in ("capacity", "free_flow_time", "toll")}
+        values = {name: getattr(self, name) for name in CHANGEABLE}
         return {name: value for name, value in values.items() if value is not None}
 
     @model_validator(mode="after")
     def _changes_something(self) -> Self:
         if not self.changes:
-            fix = "Give capacity, free_flow_time or toll on the next line, outside the { }."
+            fix = f"Give one of {listing(CHANGEABLE)} on the next line, outside the {{ }}."
             raise refuse("This edit changes nothing.", fix)
         return self
 

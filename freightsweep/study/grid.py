@@ -5,15 +5,16 @@ import re
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, Decimal
 from functools import cache
-from typing import Any
+from types import NoneType
+from typing import Any, get_args
 
 from pydantic import Field, TypeAdapter, ValidationError
 
 from freightsweep.errors import Finding, suggest
 from freightsweep.study.document import Place, fold
 from freightsweep.study.edits import AddEdit, DemandEdit, TypedEdit, read_edit
-from freightsweep.study.schema import Number, Section, Year, explain, validate
-from freightsweep.study.settings import Model
+from freightsweep.study.schema import Number, Section, explain, validate
+from freightsweep.study.settings import SHARED_NAMES, Model
 from freightsweep.vocabulary import RESERVED_NAMES
 
 MAX_AXES = 28  # with a variable's own dimensions, within the 32 that all of NumPy handles
@@ -86,7 +87,7 @@ def read_grid(
     ranges = {
         name: _read_range(axis, place.at(name), findings)
         for name, axis in typed.items()
-        if fold(name) in Model.model_fields and isinstance(axis, dict)
+        if _is_parameter(name, axis) and isinstance(axis, dict)
     }
     sizes = {
         name: len(axis) if isinstance(axis, dict | list) else 1 for name, axis in typed.items()
@@ -104,7 +105,7 @@ def read_grid(
             findings.append(
                 here.error(f"The axis {axes[fold(name)].name!r} is repeated.", "Keep one.")
             )
-        elif fold(name) not in Model.model_fields:
+        elif not _is_parameter(name, axis):
             findings += _check_name(name, {f"{other}_cost".casefold() for other in typed}, here)
             read = _read_options(name, axis, here, findings)
         elif name not in ranges:
@@ -114,6 +115,11 @@ def read_grid(
         if read is not None:
             axes[fold(name)] = read
     return tuple(axes.values())
+
+
+def _is_parameter(name: str, typed: Any) -> bool:
+    has_options = isinstance(typed, dict) and not {"from", "to"} <= set(typed)
+    return fold(name) in Model.model_fields and not (has_options and fold(name) in SHARED_NAMES)
 
 
 def check_size(sizes: dict[str, int], max_scenarios: int, place: Place) -> list[Finding]:
@@ -153,7 +159,9 @@ def _read_range(typed: dict[str, Any], place: Place, findings: list[Finding]) ->
 
 @cache
 def _parameter_values(name: str) -> TypeAdapter[list[float]]:
-    kind: Any = Year if name == "year" else Model.__annotations__[name]
+    kind: Any = Model.__annotations__[name]
+    if NoneType in get_args(kind):  # it may be left out, but an axis cannot list nothing
+        kind = get_args(kind)[0]
     return TypeAdapter(list[kind])
 
 

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -12,16 +13,26 @@ from pydantic import ValidationError
 from freightsweep.engine.problem import Settings
 from freightsweep.errors import Finding, InputError, raise_on_errors
 from freightsweep.study.document import Place, fold, in_line_order
-from freightsweep.study.grid import StudyAxis, read_grid
+from freightsweep.study.grid import ParameterAxis, StudyAxis, read_grid
+from freightsweep.study.money import check_currency, check_money
 from freightsweep.study.parsing import parse_document
 from freightsweep.study.schema import describe, findings_of
-from freightsweep.study.settings import Growth, Model, StudyFile, Units, Values
+from freightsweep.study.settings import (
+    COSTS,
+    Appraisal,
+    Growth,
+    Matrices,
+    Model,
+    StudyFile,
+    Units,
+    Values,
+)
 from freightsweep.study.source import take_frames, text_of_file, text_of_mapping
 
 Config = str | os.PathLike[str] | Mapping[str, Any]
 
 # Without these the tables cannot be read as the user means them.
-_READING_KEYS = {"network", "demand", "units", "cross_centroids"}
+_READING_KEYS = {"network", "demand", "matrices", "units", "cross_centroids"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +57,35 @@ class Study:
     solver: Settings
     values: Values
     grid: tuple[StudyAxis, ...]
+    title: str | None
+    costs: str | None
+    appraisal: Appraisal | None
+    matrices: Matrices
     frames: Mapping[str, Any] = field(default_factory=dict)
+
+    def values_of(self, parameter: str) -> tuple[Any, ...]:
+        """All that the study gives a parameter of the model."""
+        axis = self._axis_of(parameter)
+        return axis.values if axis else (getattr(self.model, parameter),)
+
+    def sets(self, parameter: str) -> bool:
+        return parameter in self.model.model_fields_set or bool(self._axis_of(parameter))
+
+    def place_of(self, parameter: str) -> Place:
+        axis = self._axis_of(parameter)
+        return axis.place if axis else self.place.at("model", parameter)
+
+    def _axis_of(self, parameter: str) -> ParameterAxis | None:
+        axes = (axis for axis in self.grid if isinstance(axis, ParameterAxis))
+        return next((axis for axis in axes if axis.name == parameter), None)
+
+    @cached_property
+    def is_in_money(self) -> bool:
+        return self.costs is not None or any(map(self.sets, COSTS))
+
+    @cached_property
+    def shifts_mode(self) -> bool:
+        return any(self.values_of("mode_elasticity"))
 
 
 def read_stored_study(text: str, name: str) -> Study:
@@ -61,11 +100,13 @@ def review_study(config: Config) -> tuple[Study | None, list[Finding]]:
     if isinstance(config, Mapping):
         plain, frames = take_frames(config)
         study, findings = _review(text_of_mapping(plain), "study", None, Path())
-        return study and replace(study, frames=frames), findings
-    path = Path(config).expanduser()
-    text, warnings = text_of_file(path)
-    study, findings = _review(text, path.stem, str(path), path.parent)
-    return study, warnings + findings
+        study = study and replace(study, frames=frames)
+    else:
+        path = Path(config).expanduser()
+        text, warnings = text_of_file(path)
+        study, findings = _review(text, path.stem, str(path), path.parent)
+        findings = warnings + findings
+    return study, [*findings, *(check_currency(study) if study else ())]
 
 
 def _review(
@@ -114,7 +155,13 @@ def _review(
         solver=Settings(**top.solver.model_dump()),
         values=top.values,
         grid=grid,
+        title=top.title,
+        costs=top.costs,
+        appraisal=top.appraisal,
+        matrices=top.matrices,
     )
+    if not faulty & {"costs", "model", "values"}:
+        findings = in_line_order([*findings, *check_money(study)], file)
     return study, findings
 
 

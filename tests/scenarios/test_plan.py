@@ -52,38 +52,6 @@ def test_an_axis_cannot_take_the_name_of_a_label(plan_of):
         plan_of({"state": {"none": []}})
 
 
-def test_identity_ignores_names_costs_and_where_a_setting_is_given(plan_of):
-    old = plan_of({"p": {"x": [CLOSE]}})
-    options = {"other": [ADD], "y": [{"close": {"link_id": ["r", "h"]}, "cost": 5}]}
-    grid = {"beta": [7, 4], "q": options, "year": [2030, 2020], "new": {"a": [ADD], "none": []}}
-    new = plan_of(grid, growth=GROWTH, values={"truck": 60})
-    expected = [old.fixed["beta"], old.identities(old.axes[0])[0], old.fixed["year"], ""]
-    assert [new.identities(axis)[1] for axis in new.axes] == expected
-    assert (new.network_digest, new.demand_digest) == (old.network_digest, old.demand_digest)
-
-
-def test_every_kind_of_edit_and_value_has_its_own_identity(tmp_path, plan_of):
-    plan = load_plan(generated_study(tmp_path, seed=0))
-    assert len(set(plan.identities(plan.axes[0]))) == plan.shape[0]
-    changes = [{}, {"capacity": 11}, {"toll": 1}, {"to_node": "y2"}, {"two_way": False}]
-    plans = [plan_of({"p": {"x": [{"add": ADD["add"] | change}]}}) for change in changes]
-    plans += [
-        plan_of({"year": [2030]}, growth=GROWTH | change)
-        for change in ({}, {"rate": 0.02}, {"base_year": 2021})
-    ]
-    assert len({plan.identities(plan.axes[0]) for plan in plans}) == len(plans)
-
-
-def test_a_new_option_leaves_the_identity_of_the_others_alone(plan_of):
-    close = {"x": [{"close": {"mode": "rail"}}]}
-    other = {"add": ADD["add"] | {"link_id": "m", "owner": "us"}}
-    old = plan_of({"a": {"x": [ADD]}, "b": close})
-    new = plan_of({"a": {"first": [other], "x": [ADD]}, "b": close})
-    assert [new.identities(axis)[-1] for axis in new.axes] == [
-        old.identities(axis)[0] for axis in old.axes
-    ]
-
-
 def test_digests_follow_the_numbers_and_not_the_files(tables):
     def digests(**changed):
         plan = load_plan(tables(**changed))
@@ -100,7 +68,6 @@ def test_digests_follow_the_numbers_and_not_the_files(tables):
 def assert_same_problems(plan, copy):
     assert (copy.network_digest, copy.demand_digest) == (plan.network_digest, plan.demand_digest)
     assert copy.network.links.equals(plan.network.links)
-    assert [*map(copy.identities, copy.axes)] == [*map(plan.identities, plan.axes)]
     builders = ProblemBuilder(plan), ProblemBuilder(copy)
     for n in range(max(plan.shape)):
         index = tuple(n % size for size in plan.shape)

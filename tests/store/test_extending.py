@@ -110,14 +110,23 @@ def test_more_iterations_retry_the_unconverged_alone(tmp_path, solves, more_beta
     ("config", "named"),
     [
         (study(GRID | {"beta": [2, 7]}), "beta has lost 4"),
-        (study(GRID | {"projects": PROJECTS | {"wider": CLOSED}}), "edits of wider"),
-        (study(GRID | {"projects": PROJECTS | {"road": new_road("n1", 9)}}), "edits of road"),
+        (
+            study(GRID | {"projects": PROJECTS | {"wider": CLOSED}}),
+            "projects=wider, .* differs in capacity, allowed",
+        ),
+        (
+            study(GRID | {"projects": PROJECTS | {"road": new_road("n1", 9)}}),
+            "projects=road, .* differs in free_flow_time",
+        ),
         (study({"beta": BETA, "projects": PROJECTS}), "weather is gone"),
         (study({"beta": BETA, "weather": SLOW, "projects": PROJECTS}), "axis order"),
-        (study(GRID | {"demand_scale": [1, 2]}), "leaves out the setting so far, demand_scale=3"),
-        (study(GRID | {"terminals": {"shut": CLOSED}}), "leaves out an option with no edits"),
-        (study(GRID, model={"demand_scale": 2}), "demand_scale=3, and now has demand_scale=2"),
-        (study(GRID, model={"demand_scale": 3, "year": 2030}, growth=GROWTH), "`growth` has"),
+        (study(GRID | {"demand_scale": [1, 2]}), "demand_scale was 3, and would be 1"),
+        (study(GRID | {"terminals": {"shut": CLOSED}}), "has no option without edits"),
+        (study(GRID, model={"demand_scale": 2}), "demand_scale was 3, and would be 2"),
+        (
+            study(GRID, model={"demand_scale": 3, "year": 2030}, growth=GROWTH),
+            "year was nothing, and would be 2030",
+        ),
         (study(GRID, solver={"gap": 1e-12}), "solver.gap was 1e-10"),
         (study(GRID, save_od=True), "save_od was false"),
         (study(GRID, cross_centroids=True), "cross_centroids"),
@@ -154,7 +163,9 @@ def test_a_changed_table_is_refused_by_its_content(
 def test_a_new_growth_rate_is_refused_for_the_years_that_it_changes(tmp_path):
     grid = {"year": [2020, 2030]}
     run_in_turn(study(grid, growth=GROWTH), tmp_path)
-    with pytest.raises(InputError, match="The demand of 2030 has changed"):
+    with pytest.raises(
+        InputError, match=r"(?s)At year=2030, .*truck_growth was 0.01, and would be 0.02"
+    ):
         run_in_turn(study(grid, growth=GROWTH | {"rate": 0.02}), tmp_path)
 
 

@@ -9,7 +9,14 @@ from freightsweep.running.grid import review_store
 from freightsweep.scenarios import load_plan
 from freightsweep.store import layout, open_store
 from freightsweep.store.updates import apply
-from freightsweep.store.variables import ATTRIBUTES, COORDINATES, HISTORY, PATHS, VARIABLES
+from freightsweep.store.variables import (
+    ATTRIBUTES,
+    COORDINATES,
+    HISTORY,
+    OPTIONAL_ATTRIBUTES,
+    PATHS,
+    VARIABLES,
+)
 from tests.running.studies import ROOT, TABLES, WIDER, copy_of_tables, loaded, run_in_turn, study
 
 
@@ -22,7 +29,7 @@ def store(tmp_path_factory):
 
 def test_plain_xarray_finds_all_that_the_tables_name(store):
     dataset = xr.open_zarr(store)
-    assert set(dataset.data_vars) == {variable.name for variable in VARIABLES}
+    assert set(dataset.data_vars) == {variable.name for variable in VARIABLES if not variable.needs}
     others = {"beta", "projects", "projects_cost", "corridor"}
     assert set(dataset.coords) == {coordinate.name for coordinate in COORDINATES} | others
     assert set(dataset.attrs) == set(ATTRIBUTES)
@@ -37,7 +44,9 @@ def test_plain_xarray_finds_all_that_the_tables_name(store):
 def test_the_docs_list_every_name():
     page = (ROOT / "docs" / "results.md").read_text()
     names = [entry.name for entry in (*VARIABLES, *HISTORY, *PATHS, *COORDINATES)]
-    assert [name for name in (*names, *ATTRIBUTES) if f"`{name}`" not in page] == []
+    assert [
+        name for name in (*names, *ATTRIBUTES, *OPTIONAL_ATTRIBUTES) if f"`{name}`" not in page
+    ] == []
 
 
 def test_labels_and_arithmetic_work_as_in_any_dataset(store):
