@@ -22,7 +22,7 @@ from freightsweep.engine.projection import balance
 from freightsweep.engine.swaps import Swaps, find_swaps, settle
 
 OWN_SWAPS = 100
-# The routes' error shows in the split's gap about this many times over, so they are balanced deeper.
+# The split's gap is about this many times the routes', so they are balanced deeper than usual.
 SENSITIVITY, DEEPEST = 30, 0.002
 NEARLY_THERE = 1e-3  # in log-odds: below it the chord is the tangent, and its digits cancel
 LEAST_SHARE = 1e-6  # of what is wanted, since a market that opens has no logarithm

@@ -33,7 +33,9 @@ def load_plan(config: Config) -> Plan:
     }
     tables = study.frames.get("network", study.network)
     try:
-        network, demand = read_inputs(tables, study.frames.get("demand", study.demand), **reading)
+        matrices = study.matrices.model_dump(exclude_none=True) or None
+        source = study.frames.get("demand", study.demand)
+        network, demand = read_inputs(tables, source, matrices=matrices, **reading)
     except InputError as error:
         with suppress(InputError):  # if only the demand is faulty, the edits can still be checked
             _join(study, read_network(tables, **reading), findings)
