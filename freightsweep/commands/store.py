@@ -28,10 +28,7 @@ app = typer.Typer()
 def status(store: StoreArgument, top: TopOption = 10) -> None:
     """Show a store's progress, failures, worst gaps and unserved pairs."""
     with reporting_errors():
-        from freightsweep.store.store import read_store
-        from freightsweep.store.survey import Survey
-
-        survey = Survey(read_store(store))
+        survey = _survey_unless_damaged(store, top, thorough=True)
         print_counts(survey)
         _print_failures(survey, top)
         _print_gaps(survey, top)
@@ -44,11 +41,9 @@ def verify(store: StoreArgument, settings: SetOption = None, top: TopOption = 10
     """Recheck a store's flow balance, times and gaps, without the engine."""
     with reporting_errors():
         from freightsweep.store.layout import stored_plan
-        from freightsweep.store.store import read_store
-        from freightsweep.store.survey import Survey
         from freightsweep.store.verifying import selection, verify
 
-        survey = Survey(read_store(store))
+        survey = _survey_unless_damaged(store, top, thorough=not settings)
         plan = stored_plan(survey.store)
         chosen = selection(survey.store, plan, parse_settings(settings))
         count, faulty = int(chosen.sum()), 0
@@ -70,6 +65,23 @@ def verify(store: StoreArgument, settings: SetOption = None, top: TopOption = 10
         else:
             stdout.print("No solved scenario to recheck.")
     raise typer.Exit(int(bool(faulty or not count or survey.has_trouble)))
+
+
+def _survey_unless_damaged(location: str, top: int, thorough: bool) -> "Survey":
+    from freightsweep.store.damage import find_damage
+    from freightsweep.store.store import MEND, read_store
+    from freightsweep.store.survey import Survey
+
+    store = read_store(location)
+    if damage := find_damage(store, thorough):
+        name, scenarios = store.attrs["study_name"], counted(damage.status.size)
+        stdout.print(f"{name}: {scenarios}, {damage.lost:,} lost", soft_wrap=True)
+        for key in damage.files[:top]:
+            stdout.print(f"damaged or missing: {store.folder}/{key}", soft_wrap=True)
+        _print_rest(len(damage.files) - top)
+        stdout.print(MEND)
+        raise typer.Exit(1)
+    return Survey(store)
 
 
 def _print_failures(survey: "Survey", top: int) -> None:

@@ -45,7 +45,8 @@ def print_ranges(survey: "Survey") -> None:
         low, high = np.nanmin(values), np.nanmax(values)
         highest = tuple(np.argwhere(values == high)[0])
         if high > 0 or name in ("gap", "iterations"):
-            rows.append([name, number(low), number(high), survey.name(highest) * int(low < high)])
+            place = survey.name(highest) if low < high else ""
+            rows.append([name, number(low), number(high), place])
     print_table(["", "lowest", "highest", "highest at"], rows, "lrrl")
 
 

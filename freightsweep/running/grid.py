@@ -13,8 +13,7 @@ from freightsweep.scenarios import Plan, ProblemBuilder, load_plan
 from freightsweep.store import lease, open_store
 from freightsweep.store.folder import LocalFolder, open_folder
 from freightsweep.store.layout import lay_out
-from freightsweep.store.publishing import JOURNAL
-from freightsweep.store.store import Store
+from freightsweep.store.store import JOURNAL, Store
 from freightsweep.store.survey import Survey
 from freightsweep.store.updates import StoreUpdate, apply, review
 from freightsweep.study import Config

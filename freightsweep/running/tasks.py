@@ -6,7 +6,7 @@ inputs from the store, once, so they need no files, outlive any worker, and reac
 
 import threading
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from freightsweep import engine
@@ -19,8 +19,7 @@ from freightsweep.store.arrays import Index
 from freightsweep.store.blocks import snake
 from freightsweep.store.folder import open_folder
 from freightsweep.store.layout import stored_plan
-from freightsweep.store.store import Block, Store, read_store
-from freightsweep.store.survey import is_solved
+from freightsweep.store.store import Block, Store, is_solved, read_store
 from freightsweep.store.variables import FAILED
 from freightsweep.version import __version__
 
@@ -61,6 +60,14 @@ def solve_block(job: Job, position: Index, only: Index | None = None) -> None:
     """Solve the block's pending and failed scenarios, each starting from the one before."""
     with _loading:
         store, builder = _load(job)
+    folder = open_folder(job.url)  # of its own, since tasks in other threads have fences too
+    with lease.fenced(folder, job.token):
+        _solve_block(replace(store, folder=folder), builder, job.token, position, only)
+
+
+def _solve_block(
+    store: Store, builder: ProblemBuilder, token: str, position: Index, only: Index | None
+) -> None:
     block = _solved_part(store, position)
     had_failures = (block["status"] == FAILED).any()
     reasons = store.failures(position) if had_failures else {}
@@ -81,9 +88,8 @@ def solve_block(job: Job, position: Index, only: Index | None = None) -> None:
             for name, value in outcome.items():
                 block[name][within] = value
         if time.monotonic() > checked + lease.RENEW_SECONDS:
-            _check_lease(store, job)
+            lease.check(store.folder, token)
             checked = time.monotonic()
-    _check_lease(store, job)
     if reasons or had_failures:
         store.write_failures(position, reasons)
     store.write_block(position, block)
@@ -115,9 +121,3 @@ def _solved_part(store: Store, position: Index) -> Block:
         for name, values in store.read_block(position).items():
             block[name][solved] = values[solved]
     return block | {"status": status}
-
-
-def _check_lease(store: Store, job: Job) -> None:
-    if not lease.is_held(store.folder, job.token):
-        problem = "The store was removed, or taken over by another run, while this one was solving."
-        raise InputError(Finding(str(store.folder), problem))

@@ -11,8 +11,7 @@ from freightsweep.running.dispatcher import KILLED, dispatch
 from freightsweep.running.observer import Observer
 from freightsweep.running.tasks import Job, mark_failed, solve_block
 from freightsweep.store.arrays import Index
-from freightsweep.store.store import Store
-from freightsweep.store.survey import is_solved
+from freightsweep.store.store import Store, is_solved
 
 
 class BlockTask(NamedTuple):

@@ -33,23 +33,34 @@ class Array:
     shape: Index
     chunks: Index
     dtype: np.dtype[Any]  # a number, text of fixed width, or `object` for text of any length
-    attrs: Mapping[str, Any] = field(default_factory=dict)
+    attrs: Mapping[str, Any] = field(default_factory=dict, compare=False)
     side: int = 0
 
     @classmethod
-    def from_metadata(cls, name: str, metadata: Mapping[str, Any]) -> Self:
-        data_type = metadata["data_type"]
-        if isinstance(data_type, dict):
-            data_type = f"U{data_type['configuration']['length_bytes'] // 4}"
-        return cls(
-            name,
-            tuple(metadata.get("dimension_names") or ()),
-            tuple(metadata["shape"]),
-            tuple(metadata["chunk_grid"]["configuration"]["chunk_shape"]),
-            np.dtype(object if data_type == "string" else data_type),
-            metadata.get("attributes", {}),
-            _KEY_ENCODINGS.index(metadata["chunk_key_encoding"]["name"]),
-        )
+    def from_metadata(cls, name: str, metadata: Any) -> Self | None:
+        """None unless we wrote it: no other program names and encodes its chunks as we do."""
+        try:
+            data_type = metadata["data_type"]
+            if isinstance(data_type, dict):
+                data_type = f"U{data_type['configuration']['length_bytes'] // 4}"
+            array = cls(
+                name,
+                tuple(metadata.get("dimension_names") or ()),
+                tuple(metadata["shape"]),
+                tuple(metadata["chunk_grid"]["configuration"]["chunk_shape"]),
+                np.dtype(object if data_type == "string" else data_type),
+                {**metadata["attributes"]},
+                _KEY_ENCODINGS.index(metadata["chunk_key_encoding"]["name"]),
+            )
+            expected = array.metadata()
+            # Zarr drops what says nothing when it writes the metadata out again.
+            plain = expected.keys() - {"codecs"}
+            is_ours = all(metadata.get(key, []) == expected[key] for key in plain)
+            is_ours &= metadata["codecs"][1:] == expected["codecs"][1:]
+            is_ours &= metadata["codecs"][0]["name"] == expected["codecs"][0]["name"]
+        except (LookupError, TypeError, ValueError, SyntaxError):
+            return None
+        return array if is_ours and len(array.dims) == len(array.shape) else None
 
     def metadata(self) -> dict[str, Any]:
         data_type: object = self.dtype.name
@@ -98,11 +109,17 @@ class Array:
             plain = np.ascontiguousarray(values, self.dtype.newbyteorder("<"))
         return bytes(Zstd(**_ZSTD).encode(plain))
 
-    def decode(self, content: bytes) -> NDArray[Any]:
-        plain = Zstd().decode(content)
-        if self.dtype.kind == "O":
-            return VLenUTF8().decode(plain).reshape(self.chunks)
-        return np.frombuffer(plain, self.dtype.newbyteorder("<")).reshape(self.chunks)
+    def decode(self, content: bytes | None) -> NDArray[Any] | None:
+        """None for a chunk that is missing or damaged."""
+        if not content:
+            return None
+        try:
+            plain = Zstd().decode(content)
+            if self.dtype.kind == "O":
+                return VLenUTF8().decode(plain).reshape(self.chunks)
+            return np.frombuffer(plain, self.dtype.newbyteorder("<")).reshape(self.chunks)
+        except (RuntimeError, ValueError, OverflowError, MemoryError, SystemError):
+            return None  # the last three come of a damaged header that gives an absurd size
 
 
 def tiles(shape: Index, tile: Index) -> Iterator[tuple[Index, tuple[slice, ...]]]:

@@ -2,8 +2,8 @@
 
 A run keeps a lease file in the store and renews it every few seconds. A newcomer takes the lease at
 once if its holder is a dead process of this machine; otherwise it watches for a renewal, so no two
-clocks are ever compared. Tasks check the lease before they write, which stops those of a run that
-has ended or been replaced. On a disk, a kernel lock also settles a tie between two newcomers.
+clocks are ever compared. The lease is checked before every change to the store, which stops a run
+that has ended or been replaced. On a disk, a kernel lock also settles a tie between newcomers.
 """
 
 import contextlib
@@ -20,8 +20,10 @@ from typing import Any
 
 import psutil
 
+from freightsweep.atomic import make_folder, retried
 from freightsweep.errors import Finding, InputError, setting
 from freightsweep.store.folder import PRIVATE, Folder, LocalFolder
+from freightsweep.store.metadata import from_json
 
 LEASE = f"{PRIVATE}/lease.json"
 RENEW_SECONDS = 2.0
@@ -36,6 +38,7 @@ class Lease:
 
 @contextlib.contextmanager
 def holding(folder: Folder) -> Iterator[Lease]:
+    """Meanwhile, nothing is changed through `folder` once the lease has been lost."""
     with _kernel_lock(folder):
         previous = _read(folder)
         if previous and _is_alive(folder, previous):
@@ -51,7 +54,8 @@ def holding(folder: Folder) -> Iterator[Lease]:
                 time.sleep(0.25)  # of two runs that start together, the later writer wins
                 if not is_held(folder, token):
                     raise _in_use(folder)
-            yield Lease(token, inherited=previous is not None)
+            with fenced(folder, token):
+                yield Lease(token, inherited=previous is not None)
         finally:
             stop.set()
             renewer.join()
@@ -60,22 +64,40 @@ def holding(folder: Folder) -> Iterator[Lease]:
                     folder.remove([LEASE])
 
 
+@contextlib.contextmanager
+def fenced(folder: Folder, token: str) -> Iterator[None]:
+    with folder.fenced(lambda: check(folder, token)):
+        try:
+            yield
+        except (InputError, OSError):
+            with contextlib.suppress(OSError):
+                check(folder, token)  # the real cause, if another run has taken our files away
+            raise
+
+
+def check(folder: Folder, token: str) -> None:
+    if not is_held(folder, token):
+        problem = "The store was removed, or taken over by another run, so this run has stopped."
+        raise InputError(Finding(str(folder), problem)) from None
+
+
 def is_held(folder: Folder, token: str) -> bool:
-    return (_read(folder) or {}).get("token") == token
+    # Over NFS, a file that is being replaced can seem to be missing, once.
+    record = _read(folder) or _read(folder)
+    return record is not None and record["token"] == token
 
 
 def _read(folder: Folder) -> dict[str, Any] | None:
-    try:
-        return json.loads(folder.read(LEASE) or b"null")
-    except ValueError:
-        return None
+    record = from_json(folder.read(LEASE))
+    is_whole = isinstance(record, dict) and record.keys() >= {"token", "host", "pid"}
+    return record if is_whole else None
 
 
 def _renew(folder: Folder, record: dict[str, Any], stop: threading.Event) -> None:
     renewals = 0
     while not stop.wait(RENEW_SECONDS):
         renewals += 1
-        with contextlib.suppress(OSError):  # the tasks report a store that cannot be written
+        with contextlib.suppress(OSError, InputError):  # the run's own writes report these
             if is_held(folder, record["token"]):
                 folder.write({LEASE: json.dumps(record | {"renewals": renewals}).encode()})
 
@@ -105,8 +127,8 @@ def _kernel_lock(folder: Folder) -> Iterator[None]:
         return
     import fcntl
 
-    folder.path.mkdir(parents=True, exist_ok=True)
-    descriptor = os.open(folder.path, os.O_RDONLY)
+    retried(lambda: make_folder(folder.path))
+    descriptor = retried(lambda: os.open(folder.path, os.O_RDONLY))
     try:
         try:
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)

@@ -3,36 +3,39 @@
 1. A journal names the arrays of both versions.
 2. The new chunks are written on each array's idle side (see `arrays`), where no reader looks.
 3. The root metadata is replaced. It holds every array's, so this one write switches them all.
-4. Whatever the root does not refer to is removed, and then the journal.
+4. Each array's own metadata follows. Whatever the root does not refer to is removed, and then the
+   journal.
 
 Recovery is step 4 alone. It removes only files that have our names, in the journal's arrays.
 """
 
 import contextlib
 import io
-import json
-import re
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
 
 from freightsweep.atomic import PARTIAL_SUFFIX
 from freightsweep.store.arrays import CHUNK_NAME, Array
 from freightsweep.store.folder import PRIVATE, Folder
 from freightsweep.store.layout import StoreLayout
-from freightsweep.store.store import FAILURES, METADATA, Store, find_store
-
-JOURNAL = f"{PRIVATE}/journal.json"
-_GROUP = {"zarr_format": 3, "node_type": "group"}
-_INPUTS_NAME = re.compile(r"inputs-[0-9a-f]+\.zip")
+from freightsweep.store.metadata import (
+    GROUP,
+    METADATA,
+    Root,
+    copy_key,
+    from_json,
+    read_copies,
+    to_json,
+)
+from freightsweep.store.store import FAILURES, JOURNAL, Store, find_store, inputs_in
 
 
 @contextlib.contextmanager
 def publishing(folder: Folder, old: Store | None, new: StoreLayout, keep: bool) -> Iterator[Store]:
     """Yield the new version for results to be written to, then switch to it.
 
-    With `keep`, the results are the old version's, where they lie.
+    With `keep`, the results are the old version's, where they lie, and so is what users have added.
     """
     before = old.arrays if old else {}
     coordinates = {
@@ -51,15 +54,22 @@ def publishing(folder: Folder, old: Store | None, new: StoreLayout, keep: bool) 
             side = 1 - previous.side
         return replace(array, side=side)
 
-    store = Store(folder, {name: placed(array) for name, array in new.arrays.items()}, new.attrs)
-    folder.write({f"{PRIVATE}/{METADATA}": _json(_GROUP)})
-    folder.write({JOURNAL: _json(sorted({*before, *store.arrays}))})
+    arrays = {name: placed(array) for name, array in new.arrays.items()}
+    store = Store(folder, arrays, new.attrs)
+    if old and keep:
+        store = Store(folder, arrays, {**old.attrs, **new.attrs}, old.others)
+    if old and old.is_recovered:
+        _write_root(old)  # step 4 goes by the root, should this run die
+    # With no old version, whatever arrays of ours lie here are of some other study.
+    strays = {} if old else read_copies(folder, folder.names())
+    folder.write({copy_key(PRIVATE): to_json(GROUP)})
+    folder.write({JOURNAL: to_json(sorted({*before, *strays, *arrays}))})
     try:
-        _remove_idle_chunks(folder, before)  # a task of an ended run may have left one
-        folder.write({_only_key(store.arrays[name]): coordinates[name] for name in coordinates})
+        _remove_chunks(folder, {*before, *arrays}, before)  # nothing found there is adopted
+        folder.write({_only_key(arrays[name]): coordinates[name] for name in coordinates})
         folder.write({new.attrs["inputs"]: _zip(new.inputs)})
         yield store
-        folder.write({METADATA: _root(store)})
+        _write_root(store)
         if not keep:
             names = [name for name in folder.names(PRIVATE) if name.startswith(f"{FAILURES}.")]
             folder.remove(f"{PRIVATE}/{name}" for name in names)
@@ -69,44 +79,41 @@ def publishing(folder: Folder, old: Store | None, new: StoreLayout, keep: bool) 
 
 def tidy(folder: Folder) -> None:
     """Finish or undo what a run left half done. The caller holds the lease."""
+    # A run that has lost the lease, and is about to move one of these into place, then cannot.
     partial = [name for name in folder.names(PRIVATE) if name.endswith(PARTIAL_SUFFIX)]
     folder.remove(f"{PRIVATE}/{name}" for name in partial)
     if (journal := folder.read(JOURNAL)) is None:
         return
     store = find_store(folder)
     live = store.arrays if store else {}
-    _remove_idle_chunks(folder, live)
-    for name in set(json.loads(journal)) - set(live):
-        ours = [file for file in folder.names(name) if CHUNK_NAME.fullmatch(file)]
-        folder.remove(f"{name}/{file}" for file in [*ours, METADATA])
+    gone = set(from_json(journal) or ()) - set(live)
+    # A reader that ignores the root's list finds no status while the other arrays change.
+    folder.remove(map(copy_key, ["status", *gone]))
+    for names in (live.keys() - {"status"}, live.keys() & {"status"}):
+        folder.write({copy_key(name): to_json(live[name].metadata()) for name in names})
+    _remove_chunks(folder, {*live, *gone}, live)
+    for name in gone:
         folder.remove_if_empty(name)
-    inputs = {f"{PRIVATE}/{name}" for name in folder.names(PRIVATE) if _INPUTS_NAME.fullmatch(name)}
-    folder.remove(inputs - {store and store.attrs["inputs"]})
-    folder.write({f"{name}/{METADATA}": _json(array.metadata()) for name, array in live.items()})
+    folder.remove(set(inputs_in(folder)) - {store and store.attrs["inputs"]})
     folder.remove([JOURNAL])
 
 
-def _remove_idle_chunks(folder: Folder, arrays: Mapping[str, Array]) -> None:
+def _remove_chunks(folder: Folder, names: Iterable[str], live: Mapping[str, Array]) -> None:
+    """All but those that the `live` arrays refer to."""
     folder.remove(
         f"{name}/{file}"
-        for name, array in arrays.items()
+        for name in sorted(names)
         for file in folder.names(name)
-        if CHUNK_NAME.fullmatch(file) and not array.owns(file)
+        if CHUNK_NAME.fullmatch(file) and not (name in live and live[name].owns(file))
     )
+
+
+def _write_root(store: Store) -> None:
+    store.folder.write({METADATA: Root(store.attrs, store.arrays, store.others).encode()})
 
 
 def _only_key(coordinate: Array) -> str:
     return coordinate.key((0,))
-
-
-def _root(store: Store) -> bytes:
-    arrays = {name: array.metadata() for name, array in store.arrays.items()}
-    consolidated = {"kind": "inline", "must_understand": False, "metadata": arrays}
-    return _json({**_GROUP, "attributes": store.attrs, "consolidated_metadata": consolidated})
-
-
-def _json(value: Any) -> bytes:
-    return json.dumps(value, indent=1).encode()
 
 
 def _zip(files: Mapping[str, bytes]) -> bytes:

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from freightsweep.errors import listing, name_of
 from freightsweep.store.arrays import Index
 from freightsweep.store.store import Store
-from freightsweep.store.variables import CONVERGED, FAILED, NOT_CONVERGED, STATUSES
+from freightsweep.store.store import is_solved as is_solved
+from freightsweep.store.variables import FAILED, NOT_CONVERGED, STATUSES
 
 
 class StrandedPair(NamedTuple):
@@ -116,7 +117,3 @@ class Survey:
         if pairs := self.stranded_pairs:
             count = np.count_nonzero(self.stranding)
             yield f"Demand is unserved in {count:,} {total}: {listing(pairs, 3)}."
-
-
-def is_solved(status: NDArray[np.int8]) -> NDArray[np.bool_]:
-    return (status == CONVERGED) | (status == NOT_CONVERGED)

@@ -12,7 +12,7 @@ from freightsweep import engine
 from freightsweep.running import dispatcher, unfinished
 from freightsweep.running.clusters import local_threads
 from freightsweep.store import blocks
-from freightsweep.store.folder import LocalFolder
+from freightsweep.store.folder import Folder, LocalFolder
 from tests.running.studies import CLOSED, files, invoke, loaded, run_in_turn, saved, study
 
 GRID = {"demand_scale": [2, 3, 4], "beta": [2, 3, 4]}
@@ -52,7 +52,7 @@ def test_the_summary_ends_with_a_line_that_opens_the_result(tmp_path, monkeypatc
 
 def test_a_finished_study_starts_no_cluster_and_writes_nothing(config, tmp_path, monkeypatch):
     run_in_turn(config, None)
-    monkeypatch.delattr(LocalFolder, "write")
+    monkeypatch.delattr(Folder, "write")
     monkeypatch.delattr(unfinished, "Finisher")
     result = invoke("sweep", config)
     assert result.exit_code == 0
@@ -100,15 +100,15 @@ def test_it_runs_inside_an_event_loop_as_in_a_notebook(config):
 
 
 def test_a_full_disk_is_explained_and_can_be_resumed(config, tmp_path, monkeypatch):
-    replace = LocalFolder._replace
+    write = LocalFolder._write
 
-    def nearly_full(folder, target, content):
-        if target.match("load/c.2.*"):
+    def nearly_full(folder, contents):
+        if "load/c.2.0.0" in contents:
             raise OSError(errno.ENOSPC, "No space left on device")
-        replace(folder, target, content)
+        write(folder, contents)
 
     with monkeypatch.context() as patch:
-        patch.setattr(LocalFolder, "_replace", nearly_full)
+        patch.setattr(LocalFolder, "_write", nearly_full)
         result = invoke("sweep", config, "--workers", 1)
     assert result.exit_code == 2
     assert re.search("cannot be written: No space left.*same command", result.stderr)

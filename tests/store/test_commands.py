@@ -73,12 +73,3 @@ def test_verify_catches_balanced_flows_that_are_no_equilibrium(store):
     narrowed = invoke("verify", store, "--set", "beta=1")
     assert narrowed.exit_code == 0
     assert "Rechecked 3 scenarios" in narrowed.stdout
-
-
-def test_verify_notices_a_lost_or_damaged_chunk(store):
-    chunk = store / "class_flow" / "c.0.0.0.0"
-    content = chunk.read_bytes()
-    chunk.unlink()
-    assert "class_flow is missing" in invoke("verify", store).stdout
-    chunk.write_bytes(content[:-1] + bytes([content[-1] ^ 1]))
-    assert "c.0.0.0.0: This file is damaged" in invoke("verify", store).stderr

@@ -1,3 +1,4 @@
+import contextlib
 import json
 import os
 import socket
@@ -6,9 +7,13 @@ import uuid
 import pytest
 
 from freightsweep import InputError
+from freightsweep.running.grid import review_store
+from freightsweep.scenarios import load_plan
 from freightsweep.store import lease
 from freightsweep.store.folder import open_folder
-from tests.running.studies import start
+from freightsweep.store.store import read_store
+from freightsweep.store.updates import apply
+from tests.running.studies import run_in_turn, start, study
 
 
 @pytest.fixture(params=["disk", "object store"])
@@ -55,3 +60,32 @@ def test_a_run_that_was_replaced_leaves_the_new_lease_alone(folder, monkeypatch)
     with lease.holding(folder):
         leave_lease(folder, "another machine", 1)
     assert lease.is_held(folder, "old")
+
+
+@pytest.mark.parametrize("content", [b"", b"[1]", b'{"tokem": "old"}'])
+def test_a_damaged_lease_blocks_nobody(folder, content):
+    folder.write({lease.LEASE: content})
+    with lease.holding(folder) as held:
+        assert lease.is_held(folder, held.token)
+
+
+def test_a_run_that_wakes_without_its_lease_publishes_nothing(folder, monkeypatch):
+    monkeypatch.setattr(lease, "RENEW_SECONDS", 600)
+    monkeypatch.setattr(lease, "PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(lease, "_kernel_lock", contextlib.nullcontext)  # as over NFS
+    left = []
+
+    def contents():
+        keys = [f"{name}/{file}" for name in folder.names() for file in folder.names(name)]
+        return {key: folder.read(key) for key in ["zarr.json", *keys]}
+
+    def sleep_through_another_run(message):
+        run_in_turn(study({"beta": [2, 4, 8]}), folder.url)
+        left.append(contents())
+
+    run_in_turn(study({"beta": [2, 4]}), folder.url)
+    update = review_store(load_plan(study({"beta": [2, 3, 4]})), folder.url, False)
+    with pytest.raises(InputError, match="taken over"), lease.holding(update.folder):
+        apply(update, sleep_through_another_run)
+    assert [contents()] == left
+    assert read_store(folder.url).read("beta").tolist() == [2, 4, 8]

@@ -3,6 +3,7 @@
 import os
 import shutil
 import uuid
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ from freightsweep import InputError
 from freightsweep.store import lease
 from freightsweep.store.folder import LocalFolder
 from freightsweep.store.store import find_store
-from tests.running.studies import WIDER, files, invoke, new_road, run_in_turn, saved, study
+from tests.running.studies import WIDER, files, invoke, loaded, new_road, run_in_turn, saved, study
 
 FIRST = study({"beta": [2, 4], "projects": {"none": [], "wider": WIDER}})
 EXTENDED = study(
@@ -26,7 +27,7 @@ WATCHED = ("flow", "status", "link", "_freightsweep")
 
 def remains_of_kills(monkeypatch, store, config, overwrite=False):
     copies = []
-    replace, remove = LocalFolder._replace, LocalFolder.remove
+    write, remove = LocalFolder.write, LocalFolder.remove
 
     def copy_after(path):
         if path.parent == store or path.parent.name in WATCHED:
@@ -35,9 +36,10 @@ def remains_of_kills(monkeypatch, store, config, overwrite=False):
             ignore = shutil.ignore_patterns("lease.json")
             copies.append(shutil.copytree(store, copy, copy_function=os.link, ignore=ignore))
 
-    def replacing(folder, path, content):
-        replace(folder, path, content)
-        copy_after(path)
+    def writing(folder, contents):
+        for key, content in contents.items():
+            write(folder, {key: content})
+            copy_after(store / key)
 
     def removing(folder, keys):
         for key in keys:
@@ -46,7 +48,7 @@ def remains_of_kills(monkeypatch, store, config, overwrite=False):
 
     with monkeypatch.context() as patch:
         patch.setattr(lease, "RENEW_SECONDS", 600)
-        patch.setattr(LocalFolder, "_replace", replacing)
+        patch.setattr(LocalFolder, "write", writing)
         patch.setattr(LocalFolder, "remove", removing)
         run_in_turn(config, store, overwrite)
     return copies
@@ -65,6 +67,13 @@ def converged(path):
         }
         for index in np.argwhere(values["status"] == 1)
     }
+
+
+def assert_whole_without_the_roots_list(path):
+    if (path / "status" / "zarr.json").exists():
+        with warnings.catch_warnings(action="ignore"):  # of the folders of arrays to come
+            dataset = xr.open_zarr(path, chunks=None, consolidated=False)
+        assert (dataset.flow.notnull().all("link") | (dataset.status != 1)).all()
 
 
 @pytest.mark.parametrize(
@@ -95,6 +104,7 @@ def test_a_kill_after_any_write_loses_nothing_and_resumes_to_the_same_bytes(
             assert (xr.open_zarr(copies[at], chunks=None).status == 1).sum() == len(
                 converged(copies[at])
             )
+            assert_whole_without_the_roots_list(copies[at])
         run_in_turn(config, copies[at], overwrite and not switched[at])
         assert files(copies[at], timings=False) == files(store, timings=False)
 
@@ -120,6 +130,19 @@ def test_a_folder_that_is_not_a_store_is_never_touched(tmp_path, foreign):
         with pytest.raises(InputError, match="not a freightsweep store"):
             run_in_turn(FIRST, target, overwrite=True)
     assert files(tmp_path) == expected
+
+
+@pytest.mark.parametrize("gone", [["zarr.json"], ["zarr.json", "_freightsweep/inputs*"]])
+def test_a_new_store_adopts_no_chunk_that_it_finds(tmp_path, gone):
+    run_in_turn(FIRST, tmp_path / "store")
+    for pattern in gone:
+        next((tmp_path / "store").glob(pattern)).unlink()
+    changed = study({"beta": [2, 4], "works": {"none": [], "w": WIDER}}, model={"demand_scale": 2})
+    for name in ("store", "fresh"):
+        run_in_turn(changed, tmp_path / name, overwrite=True)
+    found, fresh = (loaded(tmp_path / name).drop_vars("seconds") for name in ("store", "fresh"))
+    xr.testing.assert_identical(found, fresh)
+    assert len(files(tmp_path / "store")) == len(files(tmp_path / "fresh"))
 
 
 def test_overwriting_spares_files_that_are_not_ours(tmp_path):
