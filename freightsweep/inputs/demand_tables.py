@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from freightsweep.errors import Finding, listing
 from freightsweep.inputs.amounts import IN_VEHICLES, class_named, other_unit
 from freightsweep.inputs.demand import Demand
+from freightsweep.inputs.fields import CLASS_WORDS
 from freightsweep.tabular import cells
 from freightsweep.tabular.field import Field
 from freightsweep.tabular.names import CARGO, VEHICLES, read_name
@@ -183,6 +184,14 @@ def _wide(table: Table) -> tuple[Floats, Floats | None]:
         problem = "There are columns named for classes, and also a class column with amounts."
         table.complain(problem, "Keep one form or the other.")
     present = [name for name in CLASSES if name in table]
+    if "class" in table and "amount" not in table:
+        words = table.text("class").unique()
+        absent = [
+            text for text in words if cells.find_word(text, CLASS_WORDS) not in (None, *present)
+        ]
+        problem = f"The class is '{{value}}', but the amounts are read as {listing(present)}."
+        fix = "If this column gives their class, call theirs amount."
+        table.flag(table.text("class").isin(absent), "class", problem, fix, "warning")
     blank = np.array([table.blank(name) for name in present])
     empty = np.asarray(blank.all(axis=0))
     table.require(present[0], empty, "Give a number, or 0, or delete the row.")

@@ -1,5 +1,7 @@
 """Which way each row of our link table runs, by `two_way` or by the columns of other programs."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -15,11 +17,15 @@ _COLUMNS = ("direction", "dir", "oneway", "one_way", "directed")
 
 def with_directions(table: Table, rows: Rows) -> Rows:
     """Obey a column of 1 (one way), 0 (both) and -1 (against the row) where `two_way` is blank."""
-    for column in _COLUMNS:
+    for column in (name for name in _COLUMNS if name in table):
         labels, typed = pd.factorize(table.text(column))
         codes = [_code(text) for text in typed]
-        if None in codes or np.isnan(np.array(codes, float)).all():
+        if {_BOTH, _FORWARD, _BACKWARD}.isdisjoint(codes):
             continue  # a label like any other, such as a compass direction
+        if None in codes:
+            problem = f"The column {column} is not obeyed: it has {typed[codes.index(None)]!r}."
+            table.complain(problem, "Give only 1, 0 or -1, or use two_way.", "warning")
+            continue
         way = np.array(codes)[labels]
         is_mere_name = (has_opposite(rows, ~np.isnan(way)) >= 0)[way == _BOTH].all()
         if is_mere_name and _BOTH in codes and _BACKWARD not in codes and not table.places:
@@ -44,6 +50,6 @@ def with_directions(table: Table, rows: Rows) -> Rows:
 
 def _code(text: str) -> float | None:
     """NaN for a blank, and None for what is no direction."""
-    if text.startswith("-") and find_word(text, YES_NO) == "true":
+    if re.search("[-\u2212\u2013(]", text) and find_word(text, YES_NO) == "true":
         return _BACKWARD
     return _CODES.get(find_word(text, YES_NO) or "") if text else np.nan

@@ -133,7 +133,7 @@ def test_no_link_is_thousands_of_miles_long(read):
     ("column", "values", "expected"),
     [
         ("direction", (-1, 0, 1), ["ba", "ab", "ba", "ab"]),
-        ("oneway", ("yes", "no", -1), ["ab", "ab", "ba", "ba"]),
+        ("oneway", ("yes", "no", "\u22121"), ["ab", "ab", "ba", "ba"]),
         ("direction", ("N", "S", "N"), ["ab", "ab", "ab"]),
     ],
 )

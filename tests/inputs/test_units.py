@@ -104,6 +104,11 @@ def test_a_column_of_units_is_read_row_by_row(read):
     assert "row 4, column unit: The amount is in 'tons'" in refusal(read, table + "61,61,1,tons")
 
 
+def test_a_class_that_the_header_contradicts_is_named(read):
+    assert "The class is 'rail'" in warned(read("o,d,class,truck_trips\n061,171,rail,2"))
+    assert "but the class is 'rail'" in refusal(read, "o,d,class,Flow (trucks)\n061,171,rail,2")
+
+
 def test_tonnes_are_converted_and_blank_tons_named(read):
     demand = read("origin,destination,truck,truck_tonnes\n061,171,100,2000\n171,061,100,")
     assert demand.tons.sum() == pytest.approx(2000 * TONS_PER_TONNE)
