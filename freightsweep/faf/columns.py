@@ -23,14 +23,17 @@ FORECASTS = ("mid", "low", "high")
 
 # `tons_2017`, `tons_2045_high`, `Total KTons in 2018` and `thousand tons in 2017`, squashed.
 _TONS = re.compile(r"(?:total)?(?:k|thousand)?tons(?:in)?((?:19|20)\d\d)(low|high)?")
+# `tmiles_2017`, `Total Ton-Mile in 2018` and `million ton-miles in 2017`.
+_TON_MILES = re.compile(r"(?:total)?(?:m|million)?t(?:on)?miles?(?:in)?((?:19|20)\d\d)(low|high)?")
 
 
 @dataclass(frozen=True)
 class Columns:
-    """Positions in the header: of the keys by name, and of the tons by year, ascending."""
+    """Positions in the header: of the keys by name, and of the figures by year, ascending."""
 
     keys: dict[str, int]
     tons: dict[int, int]
+    ton_miles: dict[int, int]
 
 
 def find_columns(name: str, header: Sequence[str], forecast: str) -> Columns:
@@ -42,11 +45,7 @@ def find_columns(name: str, header: Sequence[str], forecast: str) -> Columns:
     for spelling, (key, _) in KEY_HEADERS.items():
         if spelling in squashed:
             keys.setdefault(key, squashed.index(spelling))
-    tons = {
-        (int(found[1]), found[2] or "mid"): at
-        for at, text in enumerate(squashed)
-        if (found := _TONS.fullmatch(text))
-    }
+    tons, ton_miles = _by_year_and_case(_TONS, squashed), _by_year_and_case(_TON_MILES, squashed)
     chosen = {year: at for (year, case), at in tons.items() if case == "mid"}
     chosen |= {year: at for (year, case), at in tons.items() if case == forecast}
 
@@ -63,7 +62,16 @@ def find_columns(name: str, header: Sequence[str], forecast: str) -> Columns:
         fix = f"Choose {' or '.join(setting('forecast', case) for case in cases)}."
         raise InputError(Finding(name, f"There are no tons of the {forecast} forecast.", fix))
     raise_on_errors(_repeated(name, header, squashed))
-    return Columns(keys, dict(sorted(chosen.items())))
+    beside = {key[0]: at for key, at in ton_miles.items() if tons.get(key, -1) in chosen.values()}
+    return Columns(keys, dict(sorted(chosen.items())), dict(sorted(beside.items())))
+
+
+def _by_year_and_case(name: re.Pattern[str], squashed: Sequence[str]) -> dict[tuple[int, str], int]:
+    return {
+        (int(found[1]), found[2] or "mid"): at
+        for at, text in enumerate(squashed)
+        if (found := name.fullmatch(text))
+    }
 
 
 def _repeated(name: str, header: Sequence[str], squashed: Sequence[str]) -> list[Finding]:

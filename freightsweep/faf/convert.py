@@ -13,6 +13,7 @@ from freightsweep.arguments import checked
 from freightsweep.errors import Finding, InputError, listing, setting, suggest, warn
 from freightsweep.faf import demand as outcomes
 from freightsweep.faf.columns import FORECASTS
+from freightsweep.faf.decay import fit_decay
 from freightsweep.faf.distances import great_circle_miles, road_miles
 from freightsweep.faf.factors import read_factors
 from freightsweep.faf.output import check_destination, write_demand
@@ -92,11 +93,12 @@ def convert_faf(
     zoning = lay_on_zones(str(network), roads, tally.places, edition or 5)
     _require_flows(name, str(network), tally, zoning)
     miles, mile_warnings = _miles(str(network), roads, zoning, rates.circuity)
-    demand, ledger = outcomes.demand_and_ledger(tally, reader.years, zoning, miles, rates)
+    decay = fit_decay(tally, zoning.shares, miles)
+    demand, ledger = outcomes.demand_and_ledger(tally, reader.years, zoning, miles, decay, rates)
 
     doubts = _doubts(name, str(network), tally, zoning, ledger, edition)
     warn(*rates.warnings, *reader.warnings, *zoning.warnings, *mile_warnings, *doubts)
-    notes = (*_source_notes(name, tally, forecast, edition), *rates.notes)
+    notes = (*_source_notes(name, tally, forecast, edition), *decay.notes, *rates.notes)
     demand.attrs["notes"] = notes
     if out is not None:
         write_demand(demand, notes, Path(out))
@@ -184,7 +186,5 @@ def _doubts(
 def _source_notes(name: str, tally: Tally, forecast: str, edition: int | None) -> Iterator[str]:
     case = "" if forecast == "mid" else f", {forecast} forecast"
     yield f"Converted from Freight Analysis Framework tonnage: {Path(name).name}{case}."
-    if any(place.is_state and place.state.metros for place in tally.places):
-        yield "Flows by state are split over zones by weight, which overstates short hauls."
     if edition in (3, 6) and not all(place.is_state for place in tally.places):
         yield f"Zones are read as FAF{edition}'s."

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from freightsweep.faf import tally as measures
+from freightsweep.faf.decay import Decay
 from freightsweep.faf.factors import Factors
 from freightsweep.faf.places import PLACES
 from freightsweep.faf.tally import Tally
@@ -25,14 +26,19 @@ Floats = NDArray[np.float64]
 
 
 def demand_and_ledger(
-    tally: Tally, years: tuple[int, ...], zoning: Zoning, miles: Floats, factors: Factors
+    tally: Tally,
+    years: tuple[int, ...],
+    zoning: Zoning,
+    miles: Floats,
+    decay: Decay,
+    factors: Factors,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """`miles` is (zone, zone), and NaN where unknown."""
     shares = csr_array(zoning.shares)
     tables, ledger = [], {}
     for at, year in enumerate(years):
         between_places = tally.between[..., at]
-        between_zones = np.array([shares.T @ measure @ shares for measure in between_places])
+        between_zones = _on_zones(between_places, shares, decay)
         vehicles, tons, left_out = _convert(between_zones, miles, factors)
         daily = np.concatenate([vehicles, tons]) * TONS_PER_UNIT / factors.days_per_year
         tables.append(_table(daily, zoning.zones, year))
@@ -45,6 +51,19 @@ def demand_and_ledger(
             **left_out,
         }
     return pd.concat(tables, ignore_index=True), pd.DataFrame(ledger).rename_axis(columns="year")
+
+
+def _on_zones(between_places: Floats, shares: csr_array, decay: Decay) -> Floats:
+    """(measure, zone, zone): by weight, but within a state by the decay."""
+    by_weight = between_places.copy()
+    for split in decay.splits:
+        by_weight[:, split.place, split.place] = 0
+    between_zones = np.array([shares.T @ measure @ shares for measure in by_weight])
+    modes = measures.modes_of_measures(len(between_places))
+    for place, zones, by_mode in decay.splits:
+        within = between_places[:, place, place, None, None] * by_mode[modes]
+        between_zones[:, zones[:, None], zones] += within
+    return between_zones
 
 
 def _off_the_network(tons: Floats, zoning: Zoning) -> dict[str, float]:

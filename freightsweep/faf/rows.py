@@ -15,11 +15,12 @@ from freightsweep.faf.places import PLACE_NAMES, PLACES, ZONES, find_place, find
 from freightsweep.tabular.cells import NO_VALUE, is_total, squash
 from freightsweep.tabular.field import Field
 from freightsweep.tabular.sheets import Sheet
-from freightsweep.tabular.table import Mask, Table
+from freightsweep.tabular.table import Floats, Mask, Table
 
 _NO_CODE = -1
 _SUPPRESSED = ("S", "s", "(S)", "D", "(D)", "Z", "(Z)")  # as federal statistics withhold a figure
 _REQUIRED = [key.name for key in KEYS if key.default is None]
+_TON_MILES = Field("ton_miles", "quantity", "millions", "unknown")
 _PLACE_INDEX = {place: index for index, place in enumerate(PLACES)}
 
 
@@ -30,6 +31,7 @@ class FlowRows:
     is_total: the row sums others. is_modelled: it goes by truck, rail or multiple modes.
     origin, destination: positions in `PLACES`.
     tons: (row, year), in thousands.
+    measured_tons, ton_miles: (row,) both in thousands, of the first year that has ton-miles.
     """
 
     is_total: Mask
@@ -40,6 +42,8 @@ class FlowRows:
     commodity: NDArray[np.intp]
     crosses_border: Mask
     tons: NDArray[np.float64]
+    measured_tons: NDArray[np.float64]
+    ton_miles: NDArray[np.float64]
 
 
 class FlowReader:
@@ -55,6 +59,7 @@ class FlowReader:
             Field(f"tons_{year}", "quantity", spellings=(first.header[at],))
             for year, at in self._columns.tons.items()
         ]
+        self._measured_year = min(self._columns.ton_miles, default=None)
         self._warnings = list(first.warnings)
         self._by_state = self._state_columns(self._table(first))
         self._blank_count, self._first_blank = 0, ""
@@ -78,10 +83,14 @@ class FlowReader:
     def _table(self, sheet: Sheet) -> Table:
         """The columns that we use, and any cells past the header, which the table refuses."""
         used = [*self._columns.keys.values(), *self._columns.tons.values()]
+        if self._measured_year:
+            used.append(self._columns.ton_miles[self._measured_year])
         kept = [*used, *range(len(sheet.header), sheet.cells.shape[1])]
         cells = sheet.cells.reindex(columns=kept, fill_value="").set_axis(range(len(kept)), axis=1)
         narrow = replace(sheet, header=tuple(sheet.header[at] for at in used), cells=cells)
-        return Table(self._name, narrow, (*KEYS, *self._tons))
+        if self._measured_year:
+            narrow = replace(narrow, header=(*narrow.header[:-1], _TON_MILES.name))
+        return Table(self._name, narrow, (*KEYS, *self._tons, _TON_MILES))
 
     def _state_columns(self, table: Table) -> set[str]:
         """The columns whose bare numbers are states: 11 is Birmingham's zone, but also DC."""
@@ -110,6 +119,7 @@ class FlowReader:
         mode = _listed(table, "dms_mode", codes.MODES, is_flow)
         is_modelled = is_flow & np.isin(mode, (codes.TRUCK, codes.RAIL, codes.MULTIPLE_MODES))
         by_truck = is_flow & (mode == codes.TRUCK)
+        measured_tons, ton_miles = self._hauls(table, tons)
         return FlowRows(
             is_total=is_total,
             is_modelled=is_modelled,
@@ -120,7 +130,20 @@ class FlowReader:
             crosses_border=_over_land(table, "fr_orig", "fr_inmode", by_truck)
             | _over_land(table, "fr_dest", "fr_outmode", by_truck),
             tons=np.nan_to_num(tons),
+            measured_tons=measured_tons,
+            ton_miles=ton_miles,
         )
+
+    def _hauls(self, table: Table, tons: Floats) -> tuple[Floats, Floats]:
+        """Ton-miles only refine a split, so a row without sound ones is no fault."""
+        if not self._measured_year:
+            return np.zeros(len(table)), np.zeros(len(table))
+        faults = len(table.findings)
+        ton_miles = 1000 * table.numbers(_TON_MILES.name)
+        del table.findings[faults:]
+        measured = tons[:, self.years.index(self._measured_year)]
+        known = (ton_miles > 0) & (measured > 0)
+        return np.where(known, measured, 0), np.where(known, ton_miles, 0)
 
     def _places(self, table: Table, column: str, rows: Mask) -> NDArray[np.intp]:
         def index(label: str) -> int | None:

@@ -17,6 +17,7 @@ from freightsweep.faf.places import PLACES, FafPlace
 from freightsweep.faf.rows import FlowRows
 
 TRUCK_TONS, RAIL_TONS, MULTIMODAL_TONS, CONTAINER_TONS, TRAINS, TRUCKS_BY_RANGE = range(6)
+_MODES = (TRUCK, RAIL, MULTIPLE_MODES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,8 @@ class Tally:
     between: (measure, origin, destination, year), over `PLACES`; the measures are named above.
     places: every place that a truck, rail or multimodal row names.
     all_rows, other_modes, total_rows: (year,) tons.
+    measured_tons, ton_miles: (mode, origin, destination), of the rows that give both. The modes are
+        truck, rail and multiple modes.
     """
 
     between: NDArray[np.float64]
@@ -33,6 +36,13 @@ class Tally:
     all_rows: NDArray[np.float64]
     other_modes: NDArray[np.float64]
     total_rows: NDArray[np.float64]
+    measured_tons: NDArray[np.float64]
+    ton_miles: NDArray[np.float64]
+
+
+def modes_of_measures(count: int) -> list[int]:
+    """For each measure, the position of its mode in `Tally.ton_miles`."""
+    return [0, 1, 2, 2, 1] + [0] * (count - TRUCKS_BY_RANGE)
 
 
 def tally_rows(batches: Iterable[FlowRows], year_count: int, factors: Factors) -> Tally:
@@ -40,6 +50,7 @@ def tally_rows(batches: Iterable[FlowRows], year_count: int, factors: Factors) -
     between = np.zeros((measure_count, len(PLACES), len(PLACES), year_count))
     named = np.zeros(len(PLACES), dtype=bool)
     all_rows, other_modes, total_rows = np.zeros((3, year_count))
+    measured_tons, ton_miles = np.zeros((2, len(_MODES), len(PLACES), len(PLACES)))
     for rows in batches:
         all_rows += rows.tons.sum(axis=0)
         total_rows += rows.tons[rows.is_total].sum(axis=0)
@@ -47,6 +58,9 @@ def tally_rows(batches: Iterable[FlowRows], year_count: int, factors: Factors) -
 
         kept = np.flatnonzero(rows.is_modelled)
         named[rows.origin[kept]] = named[rows.destination[kept]] = True
+        cells = np.searchsorted(_MODES, rows.mode[kept]), rows.origin[kept], rows.destination[kept]
+        np.add.at(measured_tons, cells, rows.measured_tons[kept])
+        np.add.at(ton_miles, cells, rows.ton_miles[kept])
         pairs, pair_of_row = np.unique(
             rows.origin[kept] * len(PLACES) + rows.destination[kept], return_inverse=True
         )
@@ -55,7 +69,7 @@ def tally_rows(batches: Iterable[FlowRows], year_count: int, factors: Factors) -
             summing = csr_array((per_ton, (pair_of_row, kept)), (len(pairs), len(rows.tons)))
             between[measure, origin, destination] += summing @ rows.tons
     places = frozenset(PLACES[index] for index in np.flatnonzero(named))
-    return Tally(between, places, all_rows, other_modes, total_rows)
+    return Tally(between, places, all_rows, other_modes, total_rows, measured_tons, ton_miles)
 
 
 def _measures_per_ton(
@@ -63,7 +77,7 @@ def _measures_per_ton(
 ) -> NDArray[np.float64]:
     """(measure, row): what one ton of each row adds to each measure."""
     commodity, crosses_border = rows.commodity[kept], rows.crosses_border[kept].astype(np.intp)
-    truck, rail, multimodal = (rows.mode[kept] == mode for mode in (TRUCK, RAIL, MULTIPLE_MODES))
+    truck, rail, multimodal = (rows.mode[kept] == mode for mode in _MODES)
     return np.vstack(
         [
             truck,

@@ -55,6 +55,17 @@ def other_flows(compared: Comparisons) -> Rows:
         }
 
 
+def splits(compared: Comparisons) -> Rows:
+    truth = next(iter(compared.splits.values()))
+    for name, tons in compared.splits.items():
+        row = {"million tons": name}
+        for mode in MODES.values():
+            misplaced = tons[mode].sub(truth[mode], fill_value=0).abs().sum()
+            row[mode] = f"{tons[mode].sum() / 1e6:,.0f}"
+            row[f"{mode}, error over pairs"] = f"{misplaced / 1e6:,.0f}"
+        yield row
+
+
 def on_shortest_routes(compared: Comparisons, mode: str) -> pd.DataFrame:
     """The mode's flows between states, with `shortest`: their ton-miles if split by weight."""
     shares = pd.get_dummies(zones().state).mul(zones().weight, axis=0)
@@ -190,5 +201,5 @@ def mends(compared: Comparisons) -> Rows:
 
 TABLES = (
     headline, other_flows, differences, distances, worst_zones, daily_totals, congestion,
-    agreement, mends,
+    agreement, mends, splits,
 )  # fmt: skip

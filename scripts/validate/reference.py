@@ -38,6 +38,14 @@ def zone_flows(folder: Path) -> pd.DataFrame:
     return between(_flows(table, table.dms_orig.map(codes), table.dms_dest.map(codes), 2017))
 
 
+def zone_flows_by_state(folder: Path) -> pd.DataFrame:
+    """FAF5's farm and food flows, summed by state, under FAF's own headers."""
+    table = pd.read_csv(folder / ZONE_FLOWS)
+    table = table.assign(dms_origst=table.dms_orig // 10, dms_destst=table.dms_dest // 10)
+    keys = ["dms_origst", "dms_destst", "dms_mode", "sctg2"]
+    return table.groupby(keys, as_index=False)[["tons_2017", "tmiles_2017"]].sum()
+
+
 def zone_miles(folder: Path) -> pd.Series:
     """FAF4's miles between different contiguous zones."""
     table = pd.read_csv(folder / ZONE_MILES, dtype={"dms_orig": str, "dms_dest": str})

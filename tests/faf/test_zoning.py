@@ -32,13 +32,6 @@ def test_states_are_split_by_weight_at_both_ends(convert):
     )
 
 
-def test_a_flow_within_a_state_loses_its_intrazonal_share(convert):
-    with pytest.warns(ResultWarning, match="fewer zones"):
-        demand, ledger = convert("6,6,1,03,16", header=BY_STATE)
-    assert flows_of(demand) == pytest.approx({("061", "069"): 3, ("069", "061"): 3})
-    assert ledger.loc["intrazonal", 2017] == 9 + 1
-
-
 def test_zones_with_ids_of_their_own_take_flows_by_their_state(convert, tmp_path):
     zones = {"santa_fe": "NM", "cheyenne": "Wyoming"}
     network = line_network(tmp_path / "own", zones, weight_column="state")
