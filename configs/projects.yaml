@@ -18,7 +18,7 @@ grid:
   year: [2020, 2030, 2040]
   projects:  # a second track carries 75 trains a day and a third 133
     none: []
-    sunset_second_track:
+    sunset_second_track:  # San Bernardino to Tucson, all that is single track
       - set: {line: UP Sunset Route}
         capacity: 75
         cost: 1800e6
@@ -34,11 +34,11 @@ grid:
       - set: {link_id: rail_knoxville-morristown}
         capacity: 75
         cost: 160e6
-    elkhart_third_track:
+    elkhart_third_track:  # Elkhart lies between Goshen and South Bend
       - set: {link_id: rail_goshen-south_bend}
         capacity: 133
         cost: 120e6
-    transcon_third_track:
+    transcon_third_track:  # from Barstow to Williams only
       - set: {link_id: rail_barstow-williams}
         capacity: 133
         cost: 1500e6

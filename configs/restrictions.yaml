@@ -13,17 +13,19 @@ grid:
   year: [2007, 2025, 2040]
   restrictions:
     none: []
-    ohio_turnpike_truck_ban:
-      - close: {link_id: road_elyria-toledo}
+    ohio_turnpike_truck_ban:  # from the Indiana line to Youngstown; containers may still be drayed
+      - close:
+          link_id: [road_angola-toledo, road_elyria-toledo, road_cleveland-elyria,
+                    road_cleveland-niles]
         classes: [truck]
-    grapevine_lane_closure:
+    grapevine_lane_closure:  # one of three lanes each way
       - scale: {link_id: road_arvin-sylmar}
         capacity: 0.67
     tehachapi_closed:
       - close: {line: Tehachapi Pass}
-    memphis_bridges_closed:
-      - close: {link_id: rail_marion-memphis}
-    powder_river_slow_order:
+    memphis_bridges_closed:  # to trains: all three lines from Memphis into Arkansas
+      - close: {link_id: [rail_marion-memphis, rail_memphis-wynne, rail_forrest_city-memphis]}
+    powder_river_slow_order:  # at half the speed, half as many trains fit
       - scale: {line: Powder River Joint Line}
         free_flow_time: 2
         capacity: 0.5

@@ -23,7 +23,7 @@ grid:
       - close: {link_id: t_harbor_dock}
     truck_ban:
       - close: {mode: road, corridor: canyon}  # any columns of links.csv
-        classes: [truck]
+        classes: [truck]  # containers may still be drayed there
 
   projects:
     none: []
