@@ -7,11 +7,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from freightsweep.analysis.measure import measure
+from freightsweep.analysis.like_for_like import demand_kinds, low_penalty
+from freightsweep.analysis.measure import Measure, measure
+from freightsweep.analysis.origin import PAIR_LABELS, origin_of, trip_costs
 from freightsweep.analysis.prices import Overrides
 from freightsweep.analysis.segments import most_first, with_link_labels
 from freightsweep.analysis.selection import (
     Labels,
+    Numbers,
     Selection,
     Source,
     axes_of,
@@ -20,17 +23,13 @@ from freightsweep.analysis.selection import (
     require,
     select,
 )
+from freightsweep.analysis.tightening import TIE_GAP, tighten
 from freightsweep.arguments import checked
 from freightsweep.engine.problem import Floats
 from freightsweep.errors import Finding, InputError, name_of, on_command_line, warn
-from freightsweep.recheck import Rechecker
-from freightsweep.store import open_store
-from freightsweep.store.layout import stored_plan
 from freightsweep.store.variables import FAILED, NOT_CONVERGED, PENDING
-from freightsweep.vocabulary import CLASSES
 
 SIDES = ("before", "after", "change")
-PAIR_LABELS = ("pair_class", "pair_origin", "pair_destination")
 
 
 @checked
@@ -64,7 +63,7 @@ def compare(
     selection = select(source, {axis: before[axis] for axis in at if axis not in after})
     require(selection.data, ["load", "volume_capacity", "travel_time", "segment", "mode"])
     labels = _choose(selection, before, after)
-    # Two values of each axis that differs span both scenarios, and share one default penalty.
+    # Two values of each axis that differs span both scenarios.
     span = {axis: list(dict.fromkeys(side[axis] for side in labels)) for axis in selection.axes}
     both = replace(selection, data=selection.data.sel(span))
     places = [{axis: side[axis] for axis in selection.axes} for side in labels]
@@ -72,7 +71,10 @@ def compare(
     for side, named in zip(sides, labels, strict=True):
         _check_solved(side, name_of(named))
 
+    numbers = np.array([both.numbers.sel(place).item() for place in places])
     measured = measure(both, values)
+    if both.by_number(both.converged)[numbers].all():
+        measured = tighten(measured, lambda now: [numbers] if _is_close(now, numbers) else [])
     parts = {
         "travel": measured.travel,
         "penalty": measured.penalty,
@@ -87,12 +89,26 @@ def compare(
     )
     classes["cost"] = classes["travel"] + classes["penalty"]
     classes["uncertainty"] = sum(float(measured.uncertainty.sel(place)) for place in places)
-    classes["within_gap"] = abs(classes["cost"][-1].values.sum()) <= classes["uncertainty"]
+    classes["within_gap"] = _is_close(measured, numbers)
+    is_exact = (both.by_number(measured.data["gap"])[numbers] <= TIE_GAP).all()
+    classes["tied"] = classes["within_gap"] & is_exact
+    classes["changes_demand"] = len(set(demand_kinds(both)[numbers])) > 1
+    penalty = low_penalty(measured, numbers[:1], numbers[1:])
+    classes["low_penalty"] = penalty.affects[0]
+    if penalty.caveat:
+        warn(penalty.caveat)
 
-    result = xr.merge([classes, _links(*sides), _pairs(selection, sides, labels)])
+    result = xr.merge([classes, _links(both, *sides), _pairs(both, sides, numbers)])
     counts = count_statuses(xr.DataArray([side["status"].item() for side in sides]))
     facts = {"before": labels[0], "after": labels[1], "scenarios": counts}
     return with_link_labels(result, selection.data).assign_attrs(measured.attrs | facts)
+
+
+def _is_close(measured: Measure, numbers: Numbers) -> bool:
+    """Whether the two scenarios' gaps could explain the whole change in cost."""
+    arrays = (*measured.totals(), measured.uncertainty)
+    travel, penalty, bound = (measured.selection.by_number(array)[numbers] for array in arrays)
+    return bool(abs(np.diff(travel) + np.diff(penalty))[0] <= bound.sum())
 
 
 def _choose(selection: Selection, before: Labels, after: Labels) -> list[dict[str, Any]]:
@@ -128,7 +144,7 @@ def _sides(dim: str, before: Floats, after: Floats) -> tuple[tuple[str, str], Fl
     return ("side", dim), np.stack([before, after, after - before])
 
 
-def _links(before: xr.Dataset, after: xr.Dataset) -> xr.Dataset:
+def _links(selection: Selection, before: xr.Dataset, after: xr.Dataset) -> xr.Dataset:
     segment = before["segment"].values
 
     def of_segment(side: xr.Dataset, name: str) -> Floats:
@@ -144,17 +160,15 @@ def _links(before: xr.Dataset, after: xr.Dataset) -> xr.Dataset:
     )
     links["unique"] = (links["volume_capacity"][:2] > 0).any("side")
     change = abs(links["load"].values[-1])
-    return links.isel(link=most_first(before, change, links["unique"].values))
+    return links.isel(link=most_first(selection, change, links["unique"].values))
 
 
-def _pairs(
-    selection: Selection, sides: list[xr.Dataset], labels: list[dict[str, Any]]
-) -> xr.Dataset:
+def _pairs(selection: Selection, sides: list[xr.Dataset], numbers: Numbers) -> xr.Dataset:
     """Those that are stranded or served again come first, then by the change in a trip's cost."""
     if "pair_unserved" not in selection.data:
         return xr.Dataset()
     names = {name: ("pair", selection.data[name].values) for name in PAIR_LABELS}
-    costs = _trip_costs(selection, sides, labels)
+    costs = _trip_costs(selection, numbers)
     stranded = (side["pair_unserved"].values.astype(float) for side in sides)
     pairs = xr.Dataset(
         {"od_cost": _sides("pair", *costs), "pair_unserved": _sides("pair", *stranded)}, names
@@ -163,31 +177,13 @@ def _pairs(
     return pairs.isel(pair=np.lexsort(changes))
 
 
-def _trip_costs(
-    selection: Selection, sides: list[xr.Dataset], labels: list[dict[str, Any]]
-) -> list[Floats]:
-    """Without `od_cost`, the cheapest paths are found again from the stored flows."""
-    data = selection.data
-    if "od_cost" in data:
-        known = [data.get_index(dim) for dim in ("demand_class", "origin", "destination")]
-        matrices = [side["od_cost"].values for side in sides]
-    elif selection.store and set(labels[0]) == set(selection.store.attrs["axes"]):
-        plan = stored_plan(selection.store)
-        zones, rechecker = pd.Index(plan.network.zones["zone"]), Rechecker(plan)
-        known = [pd.Index(CLASSES), zones, zones]
-        indices = [plan.index_of(named) for named in labels]
-        whole = open_store(str(selection.location))["class_flow"]
-        matrices = [
-            rechecker.recheck(plan.scenario(index), whole[index].values).od_cost
-            for index in indices
-        ]
-    else:
+def _trip_costs(selection: Selection, numbers: Numbers) -> list[Floats]:
+    origin = origin_of(selection)
+    before, after = (trip_costs(selection, origin, number) for number in numbers)
+    if before is None or after is None:
         warn(
             "The pairs' costs are unknown, as this dataset has no od_cost and no store behind it. "
             "Give the store's path, or solve with `save_od: true`."
         )
-        return [np.full(data.sizes["pair"], np.nan)] * 2
-    cells = np.array(
-        [index.get_indexer(data[n].values) for index, n in zip(known, PAIR_LABELS, strict=True)]
-    )
-    return [np.where((cells >= 0).all(axis=0), matrix[tuple(cells)], np.nan) for matrix in matrices]
+        return [np.full(selection.data.sizes["pair"], np.nan)] * 2
+    return [before, after]

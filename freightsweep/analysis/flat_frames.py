@@ -11,7 +11,7 @@ def comparison_tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
 
 def sensitivity_tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
     links = _along(result, "link")
-    over = links[links["peak_volume_capacity"] > 1]
+    over = links[links["over_capacity_share"] > 0]
     over = over.sort_values("peak_volume_capacity", ascending=False, kind="stable")
     if "first_year" in over:
         over = over.sort_values("first_year", kind="stable")

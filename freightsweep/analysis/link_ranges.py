@@ -1,31 +1,56 @@
 """How each segment's load varies over a sweep, and when it first exceeds its capacity."""
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from freightsweep.analysis.segments import most_first
 from freightsweep.analysis.selection import Selection, axes_of, require
 
+# A load that equals its capacity can be a rounding above it.
+FULL = 1 + 1e-9
+
 
 def link_ranges(selection: Selection) -> xr.Dataset:
     require(selection.data, ["load", "volume_capacity", "segment", "mode"])
     data, axes, converged = selection.data, selection.axes, selection.converged
-    load, ratio = (data[name].where(converged) for name in ("load", "volume_capacity"))
+    load = data["load"].where(converged)
     arrays = {
         "load_mean": load.mean(axes),
         "load_std": load.std(axes),
         # Filled, because a chunk that is all pending would raise a warning.
         "load_min": load.fillna(np.inf).min(axes),
         "load_max": load.fillna(0).max(axes),
-        "peak_volume_capacity": ratio.fillna(0).max(axes),
-        "over_capacity_share": (ratio > 1).sum(axes) / converged.sum(),
     }
-    if "year" in axes_of(data):
-        arrays |= _first_years(ratio > 1, converged)
-    bare = {name: array.reset_coords(drop=True) for name, array in arrays.items()}
-    links = xr.Dataset(bare).compute()
+    links = _computed(arrays | _overloads(selection, data["volume_capacity"]))
     links["unique"] = links["peak_volume_capacity"] > 0
-    return links.isel(link=most_first(data, links["load_std"].values, links["unique"].values))
+    return links.isel(link=most_first(selection, links["load_std"].values, links["unique"].values))
+
+
+def row_overloads(selection: Selection) -> xr.Dataset:
+    """For each row of the link table, under its first link: in either direction, while open."""
+    data = selection.data
+    ratio = data["volume_capacity"].where(data["link_capacity"] > 0)
+    places = pd.Series(np.arange(data.sizes["link"])).groupby(data["link_id"].values, sort=False)
+    one, other = (ratio.isel(link=ends.to_numpy()) for ends in (places.first(), places.last()))
+    return _computed(_overloads(selection, one.copy(data=np.fmax(one.data, other.data))))
+
+
+def _overloads(selection: Selection, ratio: xr.DataArray) -> dict[str, xr.DataArray]:
+    axes, converged = selection.axes, selection.converged
+    ratio = ratio.where(converged).fillna(0)
+    arrays = {
+        "peak_volume_capacity": ratio.max(axes),
+        "over_capacity_share": (ratio > FULL).sum(axes) / max(int(converged.sum()), 1),
+    }
+    if "year" in axes_of(selection.data):
+        arrays |= _first_years(ratio > FULL, converged)
+    return arrays
+
+
+def _computed(arrays: dict[str, xr.DataArray]) -> xr.Dataset:
+    bare = {name: array.reset_coords(drop=True) for name, array in arrays.items()}
+    return xr.Dataset(bare).compute()
 
 
 def _first_years(over: xr.DataArray, converged: xr.DataArray) -> dict[str, xr.DataArray]:

@@ -10,6 +10,7 @@ order the error of x.c is c.d + x.H.d, so by Cauchy-Schwarz it is at most
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,18 +27,34 @@ ROAD_POWER = 4.0
 ROUNDING = 1e-12
 
 _NEEDED = ("total_cost", "demand", "unserved", "gap")
+TOTALS = (*_NEEDED, "class_gap", "objective")
 
 
 @dataclass(frozen=True, eq=False)
 class Measure:
     """Arrays over the grid. Not a dataset, whose names could clash with those of a user's axes."""
 
-    travel: xr.DataArray  # by class
-    penalty: xr.DataArray  # by class
-    uncertainty: xr.DataArray
-    value: xr.DataArray  # of an hour, by class
-    unit_penalty: xr.DataArray  # by class
+    selection: Selection
+    data: xr.Dataset  # the `TOTALS`, in memory
+    value: xr.DataArray  # of an hour, by class alone
+    unit_penalty: xr.DataArray  # by class alone
+    is_penalty_given: bool  # for any class
     attrs: dict[str, Any]
+
+    @cached_property
+    def travel(self) -> xr.DataArray:
+        """By class."""
+        return self.data["total_cost"] * self.value
+
+    @cached_property
+    def penalty(self) -> xr.DataArray:
+        """By class."""
+        return self.data["unserved"] * self.unit_penalty
+
+    @cached_property
+    def uncertainty(self) -> xr.DataArray:
+        units = prices.units_of(self.data)
+        return _error_bound(self.data, units) * (self.value / units).max("demand_class")
 
     def totals(self) -> tuple[xr.DataArray, xr.DataArray]:
         """The travel and the penalty of all classes together."""
@@ -60,38 +77,32 @@ def cost(
     }
     solved = {name: array.where(selection.converged) for name, array in arrays.items()}
     rates = {"value": measured.value, "unit_penalty": measured.unit_penalty}
+    rates = {name: rate.reindex_like(measured.travel) for name, rate in rates.items()}
     return xr.Dataset(solved | rates, attrs=measured.attrs)
 
 
 def measure(selection: Selection, overrides: Overrides | None) -> Measure:
     """Prices every solved scenario, converged or not."""
     require(selection.data, _NEEDED)
-    names = [name for name in (*_NEEDED, "class_gap", "objective") if name in selection.data]
-    data = selection.data[names].compute()
+    data = selection.data[[name for name in TOTALS if name in selection.data]].compute()
     values = prices.merge_values(data.attrs.get("values", {}), overrides)
-    units = prices.units_of(data)
+    units = prices.pricing_units(selection.study, selection.given)
     hourly = prices.hourly_values(values, units)
     # A stranded unit makes room for the dearest class too, so it is charged at that rate.
     dearest = (hourly / units).max("demand_class")
-    is_default = any(getattr(values.unserved, name) is None for name in CLASSES)
-    penalty_time = _default_penalty_time(selection) if is_default else np.nan
+    is_given = [getattr(values.unserved, name) is not None for name in CLASSES]
+    penalty_time = np.nan if all(is_given) else _default_penalty_time(selection)
     fine = prices.with_given(values.unserved, penalty_time * dearest * units)
     _warn_of_low_penalty(data, hourly, fine)
 
     time_unit = data.attrs.get("time_unit", "hours")
     attrs = prices.describe(values, hourly, time_unit)
-    default = (
-        f" (by default {prices.short(penalty_time)} {time_unit}; set your own as values.unserved)"
-    )
-    attrs["prices"].append(f"An unserved unit costs: {prices.by_name(fine)}{default * is_default}.")
-    return Measure(
-        travel=data["total_cost"] * hourly,
-        penalty=data["unserved"] * fine,
-        uncertainty=_error_bound(data, units) * dearest,
-        value=hourly.sel(demand_class=data["demand_class"]),
-        unit_penalty=fine.sel(demand_class=data["demand_class"]),
-        attrs=attrs | selection.attrs,
-    )
+    sentence = f"An unserved unit costs: {prices.by_name(fine)}"
+    if not all(is_given):
+        default = f"{prices.short(penalty_time)} {time_unit}"
+        sentence += f" (by default {default}; set your own as values.unserved)"
+    attrs["prices"].append(f"{sentence}.")
+    return Measure(selection, data, hourly, fine, any(is_given), attrs | selection.attrs)
 
 
 def _total(array: xr.DataArray) -> xr.DataArray:

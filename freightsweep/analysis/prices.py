@@ -8,13 +8,14 @@ import numpy as np
 import xarray as xr
 from pydantic import ValidationError
 
-from freightsweep.errors import Finding, InputError
-from freightsweep.study import Model, Values
+from freightsweep.errors import Finding, InputError, on_command_line
+from freightsweep.study import Model, ParameterAxis, Study, Values
 from freightsweep.study.schema import explain
 from freightsweep.vocabulary import CLASSES
 
 Overrides = Mapping[str, Any]
 
+_WEIGHTS = ("trucks_per_container", "containers_per_train")
 # A trip delays others by up to `power` times its own delay, and may cross several bottlenecks.
 PENALTY_MARGIN = 100
 
@@ -30,9 +31,22 @@ def merge_values(study: Mapping[str, Any], overrides: Overrides | None) -> Value
         first = error.errors()[0]
         place = ".".join(map(str, ("values", *first["loc"])))
         raise InputError(Finding(place, *explain(first, Values))) from None
-    return Values.model_validate(
+    values = Values.model_validate(
         below | above | {"unserved": below["unserved"] | above["unserved"]}
     )
+    if values.currency and not is_money(values):
+        problem = (
+            f"The currency is {values.currency}, but no hour has a value in it, so travel and "
+            "penalties would be counted in truck-hour equivalents."
+        )
+        given = "--value truck=75" if on_command_line.get() else "values={'truck': 75}"
+        fix = f"Say what an hour is worth, as in {given}, or remove the currency."
+        raise InputError(Finding("values.currency", problem, fix))
+    return values
+
+
+def is_money(values: Values) -> bool:
+    return any(getattr(values, name) is not None for name in CLASSES)
 
 
 def parameter(dataset: xr.Dataset, name: str) -> xr.DataArray:
@@ -51,8 +65,23 @@ def common_units(k: xr.DataArray, n: xr.DataArray) -> xr.DataArray:
 
 
 def units_of(dataset: xr.Dataset) -> xr.DataArray:
-    names = ("trucks_per_container", "containers_per_train")
-    return common_units(*(parameter(dataset, name) for name in names))
+    """Each scenario's own, which its equilibrium was solved with."""
+    return common_units(*(parameter(dataset, name) for name in _WEIGHTS))
+
+
+def pricing_units(study: Study | None, dataset: xr.Dataset | None = None) -> xr.DataArray:
+    """Those of the study's first scenario, which price them all.
+
+    With its own, a scenario of longer trains would seem dearer although nothing in it is slower.
+    The dataset is read only where there is no study, as in one built by hand.
+    """
+    if study is None:
+        assert dataset is not None
+        weights = [parameter(dataset, name).values.flat[0] for name in _WEIGHTS]
+    else:
+        swept = {a.name: a.values[0] for a in study.grid if isinstance(a, ParameterAxis)}
+        weights = [swept.get(name, getattr(study.model, name)) for name in _WEIGHTS]
+    return common_units(*(xr.DataArray(float(weight)) for weight in weights))
 
 
 def by_class(parts: list[xr.DataArray]) -> xr.DataArray:
@@ -94,22 +123,18 @@ def default_penalty_time(dataset: xr.Dataset) -> float:
 
 def describe(values: Values, hourly: xr.DataArray, time_unit: str) -> dict[str, Any]:
     """The attributes by which a result says what its costs mean."""
-    is_money = any(getattr(values, name) is not None for name in CLASSES)
-    times = time_unit if time_unit.isalpha() else "time units"  # a TNTP file's own
-    unit = (values.currency or "money") if is_money else f"truck-{times}"
-    one = times.removesuffix("s")
+    is_named = time_unit.isalpha()  # a TNTP file has a unit of its own
+    one = time_unit.removesuffix("s") if is_named else "time unit"
+    unit = f"truck-{one if is_named else 'time'} equivalents"
+    if is_money(values):
+        unit = values.currency or "money"
     sentence = f"Costs are in {unit} a day. One {one} is worth: {by_name(hourly)}."
     return {"unit": unit, "prices": [sentence]}
 
 
 def by_name(prices: xr.DataArray) -> str:
-    """`truck 1, rail 220 to 440, intermodal 2`."""
-    parts = []
-    for name in prices["demand_class"].values:
-        price = prices.sel(demand_class=name)
-        ends = dict.fromkeys(short(float(end)) for end in (price.min(), price.max()))
-        parts.append(f"{name} {' to '.join(ends)}")
-    return ", ".join(parts)
+    """`truck 1, rail 220, intermodal 2`."""
+    return ", ".join(f"{name} {short(price)}" for name, price in prices.to_series().items())
 
 
 def short(number: float) -> str:

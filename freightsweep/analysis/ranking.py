@@ -1,22 +1,28 @@
 """Each option of one axis against its first. A case is one combination of the other axes."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from freightsweep.analysis.measure import ROUNDING, measure
+from freightsweep.analysis import standings
+from freightsweep.analysis.like_for_like import demand_kinds, low_penalty
+from freightsweep.analysis.measure import Measure, measure
 from freightsweep.analysis.prices import Overrides
 from freightsweep.analysis.selection import (
     Labels,
+    Numbers,
     Selection,
     Source,
     axes_of,
     select,
     unfinished,
 )
+from freightsweep.analysis.tightening import tighten
 from freightsweep.arguments import checked
 from freightsweep.engine.problem import Floats, Mask
-from freightsweep.errors import Finding, InputError, listing, suggest
+from freightsweep.errors import Finding, InputError, listing, suggest, warn
 
 
 @checked
@@ -24,6 +30,8 @@ def rank(
     source: Source, axis: str, *, at: Labels | None = None, values: Overrides | None = None
 ) -> pd.DataFrame:
     """Set each option of an axis against its first, over all the cases of the other axes.
+
+    Options that are too close to tell apart are solved again more tightly. The store is unchanged.
 
     Args:
         source: A store's path, or its dataset.
@@ -41,38 +49,127 @@ def rank(
         ['cutoff', 'second_track', 'none']
     """
     selection = select(source, at)
+    contest = contest_of(selection, axis)
+    table = contest.ranking(tighten(measure(selection, values), contest.doubts))
+    if (others := table["option"][table["changes_demand"]]).size:
+        warn(
+            "A change in demand is no saving, so these options come last and compete with none: "
+            f"{listing(others)}."
+        )
+    if table.attrs["penalty_caveat"]:
+        warn(table.attrs["penalty_caveat"])
+    return table
+
+
+@dataclass(frozen=True, eq=False)
+class Contest:
+    """The scenarios in which an axis's options meet."""
+
+    selection: Selection
+    axis: str
+    ranked: pd.Index  # the options that have a rank, the baseline first
+    scenarios: Numbers  # (ranked option, case)
+    changes_demand: Mask  # (ranked option,)
+
+    def ranking(self, measured: Measure) -> pd.DataFrame:
+        table = self._table(measured)
+        baselines = np.broadcast_to(self.scenarios[0], self.scenarios.shape)
+        penalty = low_penalty(measured, baselines.ravel(), self.scenarios.ravel())
+        affected = self.ranked[penalty.affects.reshape(self.scenarios.shape).any(axis=1)]
+        table["low_penalty"] = table["option"].isin(affected)
+        caveat = penalty.caveat and f"{penalty.caveat} This affects {listing(affected)}."
+        table.attrs |= measured.attrs | {"penalty_caveat": caveat}
+        return table
+
+    def doubts(self, measured: Measure) -> list[Numbers]:
+        """For `tighten`: the signs and orders of the means, and then who wins each case."""
+        table = self._table(measured)
+        questions = standings.open_questions(table)
+        doubts = [self.scenarios[self.ranked.get_indexer(asked)].ravel() for asked in questions]
+        is_told = self.ranked.isin([self.ranked[0], *standings.told(table)["option"]])
+        is_first = self._comes_first(measured) & is_told[:, None]
+        is_shared = is_first & (is_first.sum(axis=0) > 1)
+        return [*doubts, self.scenarios[is_shared]] if is_shared.any() else doubts
+
+    def savings(self, measured: Measure) -> tuple[Floats, Floats]:
+        """(ranked option, case) against the baseline, in travel and in penalty.
+
+        The parts are subtracted apart, or a large common penalty would round a small saving away.
+        """
+        travel, penalty = map(self._by_case, measured.totals())
+        return travel[0] - travel, penalty[0] - penalty
+
+    def _by_case(self, array: xr.DataArray) -> Floats:
+        return self.selection.by_number(array)[self.scenarios]
+
+    def _comes_first(self, measured: Measure) -> Mask:
+        """(ranked option, case): whether no other option is clearly better."""
+        saved = np.where(self.changes_demand[:, None], -np.inf, np.add(*self.savings(measured)))
+        bound = self._by_case(measured.uncertainty)
+        return saved + bound >= (saved - bound).max(axis=0)
+
+    def _statistics(self, measured: Measure) -> pd.DataFrame:
+        travel, penalty = self.savings(measured)
+        saved, is_first = travel + penalty, self._comes_first(measured)
+        own = self._by_case(measured.uncertainty).mean(axis=1)
+        columns = {
+            "benefit": saved.mean(axis=1),
+            "travel_benefit": travel.mean(axis=1),
+            "penalty_benefit": penalty.mean(axis=1),
+            "worst": saved.min(axis=1),
+            "best": saved.max(axis=1),
+            "regret": (saved[~self.changes_demand].max(axis=0) - saved).max(axis=1),
+            "first_share": (is_first / is_first.sum(axis=0)).mean(axis=1),
+            "uncertainty": np.append(0, own[1:] + own[0]),
+            "own_uncertainty": own,
+            "gap": self._by_case(measured.data["gap"]).max(axis=1),
+        }
+        table = pd.DataFrame(columns, self.ranked)
+        table.loc[self.changes_demand, ["regret", "first_share"]] = np.nan
+        return table
+
+    def _table(self, measured: Measure) -> pd.DataFrame:
+        data = self.selection.data
+        labels = data[self.axis].values
+        table = self._statistics(measured).reindex(labels).reset_index(drop=True)
+        table.insert(0, "option", labels)
+        table["within_gap"] = (table["benefit"].abs() <= table["uncertainty"]) & (table.index > 0)
+        table["changes_demand"] = table["option"].isin(self.ranked[self.changes_demand])
+        rivals = table[1:][~table["changes_demand"][1:]]
+        is_tied = standings.overlaps(rivals["benefit"], rivals["own_uncertainty"])
+        table["tied"] = is_tied.reindex(table.index, fill_value=False)
+        table["cases"] = np.where(table["option"].isin(self.ranked), self.scenarios.shape[1], 0)
+        if f"{self.axis}_cost" in data:
+            table["cost"] = data[f"{self.axis}_cost"].values
+            table["benefit_per_cost"] = _benefit_per_cost(table)
+        order = np.lexsort((-table["benefit"], table["changes_demand"]))
+        table = table.iloc[order].reset_index(drop=True)
+        table.attrs = {"axis": self.axis, "baseline": labels.tolist()[0]}
+        return table
+
+
+def contest_of(selection: Selection, axis: str) -> Contest:
     _check_axis(selection, axis)
     labels = selection.data[axis].values
-
-    def by_case(array: xr.DataArray) -> np.ndarray:
-        order = [axis, *(other for other in selection.axes if other != axis)]
-        return array.transpose(*order).values.reshape(len(labels), -1)
-
-    options, cases = _comparable(by_case(selection.converged))
+    numbers = selection.numbers.transpose(axis, ...).values.reshape(len(labels), -1)
+    options, cases = _comparable(selection.by_number(selection.converged)[numbers])
     if options.sum() < 2:
         problem = f"No option has converged alongside the first, {labels[0]}."
         fix = f"{unfinished(selection.data['status'])} Finish the sweep."
         raise InputError(Finding(axis, problem, fix))
-    left_out = f" These have no rank: {listing(labels[~options])}." * (not options.all())
-    selection.warn_of_unfinished(
-        f"The ranking covers only the {cases.sum():,} of {cases.size:,} combinations of the other "
-        f"axes in which every ranked option converged.{left_out}"
+    coverage = (
+        f"The ranking of {axis} covers only the {cases.sum():,} of {cases.size:,} combinations of "
+        "the other axes in which every ranked option converged."
     )
+    if not options.all():
+        unranked = f"These have no rank: {listing(labels[~options])}."
+        coverage = unranked if cases.all() else f"{coverage} {unranked}"
+    selection.warn_of_unfinished(coverage)
 
-    measured = measure(selection, values)
-    parts = (*measured.totals(), measured.uncertainty)
-    arrays = (by_case(part)[np.ix_(options, cases)] for part in parts)
-    table = _statistics(*arrays).set_axis(np.flatnonzero(options)).reindex(range(len(labels)))
-    table.insert(0, "option", labels)
-    table["within_gap"] = (table["benefit"].abs() <= table["uncertainty"]) & (table.index > 0)
-    table["cases"] = np.where(options, cases.sum(), 0)
-    if f"{axis}_cost" in selection.data:
-        table["cost"] = selection.data[f"{axis}_cost"].values
-        outlay = table["cost"] - np.nan_to_num(table["cost"][0])
-        table["benefit_per_cost"] = table["benefit"] / outlay.where(outlay > 0)
-    table = table.sort_values("benefit", ascending=False, kind="stable", ignore_index=True)
-    table.attrs = measured.attrs | {"axis": axis, "baseline": labels.tolist()[0]}
-    return table
+    scenarios = numbers[np.ix_(options, cases)]
+    kinds = demand_kinds(selection)[scenarios]
+    changes_demand = (kinds != kinds[0]).any(axis=1)
+    return Contest(selection, axis, pd.Index(labels[options]), scenarios, changes_demand)
 
 
 def _check_axis(selection: Selection, axis: str) -> None:
@@ -95,24 +192,9 @@ def _comparable(converged: Mask) -> tuple[Mask, Mask]:
     return options, converged[options].all(axis=0)
 
 
-def _statistics(travel: Floats, penalty: Floats, uncertainty: Floats) -> pd.DataFrame:
-    """From arrays of (option, case)."""
-    # The parts are subtracted apart, or a large common penalty would round a small saving away.
-    travel_saved, penalty_saved = travel[0] - travel, penalty[0] - penalty
-    saved = travel_saved + penalty_saved
-    regret = saved.max(axis=0) - saved
-    is_first = regret <= ROUNDING * travel
-    bound = (uncertainty + uncertainty[0]).mean(axis=1)
-    bound[0] = 0
-    return pd.DataFrame(
-        {
-            "benefit": saved.mean(axis=1),
-            "travel_benefit": travel_saved.mean(axis=1),
-            "penalty_benefit": penalty_saved.mean(axis=1),
-            "worst": saved.min(axis=1),
-            "best": saved.max(axis=1),
-            "regret": regret.max(axis=1),
-            "first_share": (is_first / is_first.sum(axis=0)).mean(axis=1),
-            "uncertainty": bound,
-        }
-    )
+def _benefit_per_cost(table: pd.DataFrame) -> pd.Series:
+    """Infinite for a clear gain that costs no more than the baseline, which is the first row."""
+    outlay = table["cost"] - np.nan_to_num(table["cost"][0])
+    ratio = table["benefit"] / outlay.where(outlay > 0)
+    is_free_gain = (outlay <= 0) & (table["benefit"] > table["uncertainty"])
+    return ratio.mask(is_free_gain, np.inf).mask(table["changes_demand"])

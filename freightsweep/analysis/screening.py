@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from freightsweep import engine
 from freightsweep.analysis import prices
@@ -27,6 +26,8 @@ from freightsweep.vocabulary import MODES, ROAD
 GAP = 1e-11
 # A value this small beside the largest is the fit's rounding.
 NEGLIGIBLE = 1e-5
+# So is this share of the whole cost, for 1% more capacity, even where no value is larger.
+NEGLIGIBLE_SHARE = 1e-9
 
 
 @checked
@@ -71,7 +72,7 @@ def screen(
     scenario = plan.scenario(index)
     problem = ProblemBuilder(plan).problem(scenario)
     worth = prices.merge_values(plan.study.values.model_dump(exclude_none=True), values)
-    hourly = prices.hourly_values(worth, prices.by_class(list(map(xr.DataArray, problem.unit))))
+    hourly = prices.hourly_values(worth, prices.pricing_units(plan.study))
     value, solution, converged = solve_and_value(
         problem, plan.study.solver.max_iterations, hourly.values
     )
@@ -91,6 +92,7 @@ def screen(
     table.attrs = prices.describe(worth, hourly, plan.network.time_unit) | {
         "scenario": scenario.labels,
         "gap": solution.gap,
+        "travel": float(solution.total_cost @ hourly.values),
         "converged": converged,
         "notes": list(plan.notes),
     }
@@ -99,6 +101,10 @@ def screen(
         if not best:
             problem_text = "More capacity saves nothing here, so there is no candidate to study."
             raise InputError(Finding(str(study), problem_text, "Screen a busier scenario."))
+        if not np.array_equal(problem.unit, prices.pricing_units(plan.study)):
+            # Narrowed to this scenario, the new study would work out other prices.
+            fixed = hourly.to_series().to_dict() | {"currency": table.attrs["unit"]}
+            worth = worth.model_copy(update=fixed)
         with replacing(study) as file:
             file.write(ready_study(plan, index, best, expand, worth).encode())
         table.attrs |= {"axis": axis_name(plan), "candidates": best}
@@ -122,14 +128,14 @@ def solve_and_value(
         )
     if not is_fitted:
         warn("The rerouting did not converge, so the values are rough. Confirm them by a sweep.")
-    if stranded := int(solution.unserved.sum()):
+    if stranded := np.count_nonzero(problem.demand[solution.unserved]):
         warn(f"Unserved pairs: {stranded:,}. Capacity cannot serve them, so they add no value.")
     return value, solution, solution.converged and is_fitted
 
 
 def is_significant(table: pd.DataFrame) -> pd.Series:
     size = table["value_of_percent"].abs()
-    return size > NEGLIGIBLE * size.max()
+    return size > max(NEGLIGIBLE * size.max(), NEGLIGIBLE_SHARE * table.attrs["travel"])
 
 
 def _check_arguments(

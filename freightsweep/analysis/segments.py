@@ -4,7 +4,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from freightsweep.analysis.prices import units_of
+from freightsweep.analysis.prices import pricing_units
+from freightsweep.analysis.selection import Selection
 from freightsweep.engine.problem import Floats, Mask
 from freightsweep.vocabulary import MODES
 
@@ -14,18 +15,13 @@ def first_links(segment: NDArray[np.integer]) -> NDArray[np.intp]:
     return np.sort(np.unique(segment, return_index=True)[1])
 
 
-def by_segment(dataset: xr.Dataset) -> xr.Dataset:
-    """Each segment under the name of its first link. Stays lazy."""
-    return dataset.isel(link=first_links(dataset["segment"].values))
-
-
-def most_first(dataset: xr.Dataset, amount: Floats, is_unique: Mask) -> NDArray[np.intp]:
+def most_first(selection: Selection, amount: Floats, is_unique: Mask) -> NDArray[np.intp]:
     """A link for each segment, by an amount of load, with trains and containers counted in trucks.
 
     A load that never congests can move between equal routes for no reason, so those come after.
     """
-    units = units_of(dataset)
-    by_mode = units.mean([dim for dim in units.dims if dim != "demand_class"]).values
+    dataset = selection.data
+    by_mode = pricing_units(selection.study, selection.given).values
     mode = dataset["mode"].values
     size = amount * np.select([mode == name for name in MODES], list(by_mode))
     links = first_links(dataset["segment"].values)

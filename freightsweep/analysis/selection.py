@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from freightsweep.errors import (
     Finding,
@@ -29,10 +30,12 @@ from freightsweep.store.variables import (
     STATUSES,
     VARIABLES,
 )
+from freightsweep.study import Study, read_stored_study
 from freightsweep.vocabulary import RESERVED_NAMES
 
 Source = xr.Dataset | str | os.PathLike[str]
 Labels = Mapping[str, object]
+Numbers = NDArray[np.intp]  # of scenarios, counted along a selection's grid
 
 _OWN_DIMS = {variable.name: variable.dims for variable in VARIABLES}
 _NARROWING = "Narrow a dataset along its axes alone, with .sel or .isel, or use `at`."
@@ -74,6 +77,29 @@ class Selection:
         except (InputError, OSError):
             return None
         return store if store.attrs["inputs"] == self.given.attrs.get("inputs") else None
+
+    @cached_property
+    def study(self) -> Study | None:
+        """The whole study, which a dataset carries as text however it is narrowed."""
+        try:
+            return read_stored_study(self.given.attrs["study"], "study")
+        except (KeyError, InputError):
+            return None
+
+    @property
+    def numbers(self) -> xr.DataArray:
+        status = self.data["status"]
+        return status.copy(data=np.arange(status.size).reshape(status.shape))
+
+    def position(self, number: int) -> dict[str, int]:
+        index = np.unravel_index(number, self.data["status"].shape)
+        return dict(zip(self.axes, map(int, index), strict=True))
+
+    def by_number(self, array: xr.DataArray) -> np.ndarray:
+        """The array's values with one row for each scenario."""
+        sizes = {**self.data["status"].sizes, **array.sizes}
+        values = array.variable.set_dims(sizes).transpose(*sizes).values
+        return values.reshape(self.data["status"].size, *values.shape[len(self.axes) :])
 
     def warn_of_unfinished(self, consequence: str) -> None:
         if text := unfinished(self.data["status"]):
@@ -157,6 +183,8 @@ def unfinished(status: xr.DataArray) -> str:
         if len(found := np.argwhere(status.values == code)):
             first = status[tuple(found[0])]
             name = name_of({str(axis): first[axis].item() for axis in status.dims})
-            example = f" ({'first: ' * (len(found) > 1)}{name})" if name else ""
+            if name and len(found) > 1:
+                name = f"first: {name}"
+            example = f" ({name})" if name else ""
             parts.append(f"{len(found):,} {word}{example}")
     return f"Of {counted(status.size)}: {'; '.join(parts)}." if parts else ""

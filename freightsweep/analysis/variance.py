@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from freightsweep.analysis.link_ranges import link_ranges
-from freightsweep.analysis.measure import measure
+from freightsweep.analysis.measure import Measure, measure
 from freightsweep.analysis.prices import Overrides
 from freightsweep.analysis.segments import with_link_labels
 from freightsweep.analysis.selection import Labels, Selection, Source, select, unfinished
@@ -46,12 +46,18 @@ def sensitivity(
         1.0
     """
     selection = select(source, at)
+    is_priced = outcome.partition(":")[0] in COST_PARTS
+    return explain_variance(selection, outcome, measure(selection, values) if is_priced else None)
+
+
+def explain_variance(selection: Selection, outcome: str, measured: Measure | None) -> xr.Dataset:
+    """`measured` is None for an outcome that is a variable of the store."""
     if selection.data["status"].size < 2:
         problem = "There is one scenario here, so nothing varies."
         raise InputError(Finding("", problem, "Leave an axis with several values unset."))
     full = _full_grid(selection)
     axes = [axis for axis in selection.axes if len(full[axis]) > 1]
-    arrays, attrs = _outcomes(selection, outcome, values)
+    arrays, attrs = _outcomes(selection, outcome, measured)
     grids = {
         name: array.isel(full).transpose(*selection.axes).values.squeeze()
         for name, array in arrays.items()
@@ -62,7 +68,8 @@ def sensitivity(
         raise InputError(Finding(outcome, problem, "Narrow the grid, or choose another outcome."))
 
     terms = [*axes, *(f"{one} x {other}" for one, other in combinations(axes, 2))]
-    terms += [REST] * (len(axes) > 2)
+    if len(axes) > 2:
+        terms.append(REST)
     shares = xr.Dataset(
         {name: ("term", grid_shares(f)) for name, f in grids.items()}, {"term": terms}
     )
@@ -70,6 +77,7 @@ def sensitivity(
     if shares["share"].any() and np.ptp(whole) <= 2 * np.max(uncertainty):
         warn(f"The solver's gap alone could make the {outcome} vary this much. Lower solver.gap.")
     facts = {"outcome": outcome, "mean": float(whole.mean()), "std": float(whole.std())}
+    facts["grid_size"] = whole.size
     result = with_link_labels(shares.merge(link_ranges(selection)), selection.data)
     return result.assign_attrs(attrs | facts | selection.attrs)
 
@@ -102,18 +110,17 @@ def _full_grid(selection: Selection) -> dict[str, np.ndarray]:
 
 
 def _outcomes(
-    selection: Selection, outcome: str, values: Overrides | None
+    selection: Selection, outcome: str, measured: Measure | None
 ) -> tuple[dict[str, xr.DataArray], dict[str, Any]]:
     """Arrays over the grid, each under the name that its shares will have, and attributes."""
     name, _, label = outcome.partition(":")
-    if name not in COST_PARTS:
+    if measured is None:
         known = [*COST_PARTS, *map(str, selection.data.data_vars)]
         if name not in known:
             raise InputError(Finding("outcome", f"There is no {name!r}.", suggest(name, known)))
         array = _pick(name, selection.data[name], label, selection.axes).compute()
         return {"share": array}, {"unit": array.attrs.get("units", "")}
 
-    measured = measure(selection, values)
     travel, penalty = measured.totals()
     if label:
         parts = (measured.travel, measured.penalty)

@@ -56,7 +56,8 @@ def compare(
         files = _files(classes=out, links=out_links, pairs=out_pairs)
         sides = parse_settings(before, "--from"), parse_settings(after, "--to")
         at, values = parse_settings(settings), parse_values(value, penalty)
-        result = analysis.compare(store, *sides, at=at, values=values)
+        with output.working():
+            result = analysis.compare(store, *sides, at=at, values=values)
         tables = comparison_tables(result)
         _write(tables, files)
         output.print_comparison(tables, result, top)
@@ -79,7 +80,8 @@ def rank(
 
         files = _files(options=out)
         at, values = parse_settings(settings), parse_values(value, penalty)
-        table = analysis.rank(store, axis, at=at, values=values)
+        with output.working():
+            table = analysis.rank(store, axis, at=at, values=values)
         _write({"options": table}, files)
         output.print_ranking(table, top)
     _exit(table.attrs)

@@ -1,12 +1,14 @@
 """The options that the analyses share, and the tables that they print."""
 
 import math
+import textwrap
 from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from freightsweep.commands.console import parse_settings
+from freightsweep.commands.console import parse_settings, stderr
 from freightsweep.commands.formatting import number, print_notes, print_table, say
 from freightsweep.errors import counted, name_of
 from freightsweep.vocabulary import CLASSES
@@ -26,7 +28,10 @@ PenaltyOption = Annotated[
     ),
 ]
 
-GAP_NOTE = "~ within the worst error that the solver's gap allows; lower solver.gap to tell."
+GAP_NOTE = "~ within the worst error that the solver's gap allows."
+TIE_NOTE = "~ a tie: the cost does not change."
+DEMAND_NOTE = "The demand differs, so a change in cost is neither a saving nor a harm."
+PENALTY_NOTE = "! rests on a penalty for unserved demand that looks too low."
 FREE_NOTE = "* never congests, so its load may move between routes that cost the same."
 
 
@@ -36,6 +41,11 @@ def parse_values(worths: list[str] | None, penalties: list[str] | None) -> dict[
     general = [text for text in penalties or () if "=" not in text]
     rest = dict.fromkeys(CLASSES, general[-1]) if general else {}
     return {**parse_settings(worths, "--value"), "unserved": rest | named}
+
+
+def working() -> AbstractContextManager[object]:
+    """A spinner on a terminal, since solving close scenarios again can take a while."""
+    return stderr.status("Reading the store, and solving any close scenarios again")
 
 
 def print_comparison(tables: Mapping[str, "DataFrame"], result: "Dataset", top: int) -> None:
@@ -51,9 +61,11 @@ def print_comparison(tables: Mapping[str, "DataFrame"], result: "Dataset", top: 
     ]
     rows += [[f"all {part}", *_sides(classes.sum(), part)] for part in ("travel", "penalty")]
     rows.append(["cost", *_sides(classes.sum(), "cost")])
-    rows[-1][-1] = "~" * bool(result["within_gap"]) + rows[-1][-1]
+    rows[-1][-1] = _marks(result) + rows[-1][-1]
     _table([result.attrs["unit"], "before", "after", "change"], rows)
-    _note(GAP_NOTE, bool(result["within_gap"]))
+    _note(TIE_NOTE if result["tied"] else GAP_NOTE, bool(result["within_gap"]))
+    _note(PENALTY_NOTE, bool(result["low_penalty"]))
+    _note(DEMAND_NOTE, bool(result["changes_demand"]))
 
     links = tables["links"]
     is_moved = links["load_change"].abs() > 1e-9 * links["load_before"]
@@ -74,35 +86,53 @@ def print_comparison(tables: Mapping[str, "DataFrame"], result: "Dataset", top: 
             if stranded := row[f"pair_unserved_{side}"]:
                 cells[at] = f"{number(stranded)} unserved"
         rows.append(["{pair_class} {pair_origin} to {pair_destination}".format(**row), *cells])
-    _table(["cost of a trip", "before", "after", "change"], rows, "No pair's cost changes.")
+    otherwise = "No pair's cost changes." if pairs["od_cost_before"].notna().any() else ""
+    _table(["cost of a trip", "before", "after", "change"], rows, otherwise)
     print_assumptions(result.attrs)
 
 
 def print_ranking(table: "DataFrame", top: int) -> None:
-    attrs, is_harm = table.attrs, table["benefit"].median() <= 0 and table["benefit"].sum() < 0
-    cases = counted(table["cases"].max(), "case")
+    attrs, cases = table.attrs, counted(table["cases"].max(), "case")
     say(f"{attrs['axis']} against {attrs['baseline']}, over {cases} of the other axes")
-    say(f"{attrs['unit']} saved a day" + ", the most harmful first" * int(is_harm))
+    alike, others = table[~table["changes_demand"]], table[table["changes_demand"]]
+    if len(alike) > 1:
+        _print_savings(alike, top)
+    if len(others):
+        changes = (_cell(-benefit, "+") for benefit in others["benefit"][:top])
+        _columns({"changes demand": others["option"][:top], f"{attrs['unit']} a day": changes})
+        _more(len(others), top)
+        say(DEMAND_NOTE)
+    print_assumptions(attrs)
+
+
+def _print_savings(table: "DataFrame", top: int) -> None:
+    from freightsweep.analysis import standings
+
+    is_harm = standings.is_mostly_harm(table)
+    order = ", the most harmful first" if is_harm else ""
+    say(f"{table.attrs['unit']} saved a day{order}")
     shown = table.sort_values("benefit", ascending=is_harm, kind="stable").head(top)
-    benefits = [
-        "~" * row.within_gap + (_cell(row.benefit) or "unranked") for row in shown.itertuples()
-    ]
+    benefits = [_marks(row) + (_cell(row["benefit"]) or "unranked") for _, row in shown.iterrows()]
     spread = {name: map(_cell, shown[name]) for name in ("worst", "best", "regret")}
     first = ("" if math.isnan(share) else f"{share:.0%}" for share in shown["first_share"])
     _columns({"option": shown["option"], "benefit": benefits, **spread, "first": first})
-    _note(f"... and {len(table) - top:,} more; --top shows them.", len(table) > top)
-    _note(GAP_NOTE, shown["within_gap"].any())
+    _more(len(table), top)
+    for note in standings.mark_notes(table, shown):
+        say(note)
+    _note(PENALTY_NOTE, shown["low_penalty"].any())
 
     parts = {"from travel": "travel_benefit", "from penalty": "penalty_benefit"}
-    columns = {header: map(_cell, shown[name]) for header, name in parts.items()}
+    columns = {header: [*map(_cell, shown[name])] for header, name in parts.items()}
     if "cost" in shown:
         # Costs in millions would leave a column of zeros.
         scale = 1e6 if table["cost"].max() >= 1e6 else 1
-        columns["cost"] = map(_cell, shown["cost"])
+        columns["cost"] = [*map(_cell, shown["cost"])]
         header = "per million" if scale > 1 else "per cost"
-        columns[header] = map(_cell, shown["benefit_per_cost"] * scale)
+        columns[header] = [
+            "free" if math.isinf(ratio) else _cell(ratio * scale)
+            for ratio in shown["benefit_per_cost"]
+        ]
     _columns({"option": shown["option"], **columns})
-    print_assumptions(attrs)
 
 
 def print_sensitivity(
@@ -118,9 +148,9 @@ def print_sensitivity(
             if name in shares
         }
         _columns({"variance due to": shares["term"][:top], **columns})
-        _note(f"... and {len(shares) - top:,} more; --top shows them.", len(shares) > top)
+        _more(len(shares), top)
     else:
-        say("It is the same in every scenario.")
+        say(f"It is the same in all {attrs['grid_size']:,} scenarios that were compared.")
 
     links = tables["links"]
     varying = links[links["load_std"] > 1e-9 * links["load_mean"]].head(top)
@@ -145,7 +175,7 @@ def print_sensitivity(
     ]
     headers_over = ["over capacity", *years.values(), "peak v/c", "scenarios"]
     _table(headers_over, rows, "No link exceeds its capacity.")
-    _note(f"... and {len(over) - top:,} more; --top shows them.", len(over) > top)
+    _more(len(over), top)
     print_assumptions(attrs)
 
 
@@ -187,7 +217,19 @@ def print_export(head: "DataFrame", out: str | None) -> None:
 def print_assumptions(attrs: Mapping[str, Any]) -> None:
     if sentences := attrs.get("prices"):
         say("\n" + "\n".join(sentences).replace(". One", ".\nOne").replace(" (by", "\n(by"))
+    for sentence in attrs.get("precision", ()):
+        say(textwrap.fill(sentence, 80))
     print_notes(attrs["notes"])
+
+
+def _marks(result: Any) -> str:
+    """For a row of `rank`, or the dataset of `compare`."""
+    closeness = "~" if result["within_gap"] else "=" if result["tied"] else ""
+    return f"!{closeness}" if result["low_penalty"] else closeness
+
+
+def _more(count: int, top: int) -> None:
+    _note(f"... and {count - top:,} more; --top shows them.", count > top)
 
 
 def _note(text: str, applies: bool) -> None:
@@ -207,7 +249,7 @@ def _columns(columns: Mapping[str, Iterable[str]]) -> None:
 
 
 def _link(row: Any) -> str:
-    return str(row["link"]) + " *" * (not row["unique"])
+    return str(row["link"]) if row["unique"] else f"{row['link']} *"
 
 
 def _sides(row: Any, name: str) -> list[str]:
@@ -223,4 +265,4 @@ def _cell(value: float, sign: str = "") -> str:
         (s for s in ((1e12, ""), (1e9, "B"), (1e6, "M")) if abs(value) >= s[0]), (1, "")
     )
     text = f"{value / size:#.4g}".rstrip(".") + suffix if suffix else number(value + 0.0)
-    return sign * int(value > 0) + text
+    return sign + text if value > 0 else text

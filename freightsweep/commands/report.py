@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from freightsweep.commands.analysis_output import PenaltyOption, ValueOption, parse_values
+from freightsweep.commands.analysis_output import PenaltyOption, ValueOption, parse_values, working
 from freightsweep.commands.console import (
     SetOption,
     StoreArgument,
@@ -45,13 +45,15 @@ def report(
 
         check_request(out, figures, format, dpi)
         at, shown = parse_settings(settings), parse_settings(show, "--show")
-        contents = compose(store, at, parse_values(worths, penalties), shown)
+        with working():
+            contents = compose(store, at, parse_values(worths, penalties), shown)
         print_findings(Finding("", text, severity="warning") for text in contents.analyses.caveats)
         page = write_page(contents, out)
         for finding in contents.statements:
             say(f"- {finding.headline}")
         say("")
-        for note in (*contents.data_warnings, *contents.map_data.left_out):
+        precision = contents.analyses.measured.attrs["precision"]
+        for note in (*precision, *contents.data_warnings, *contents.map_data.left_out):
             say(f"note: {note}")
         say(f"Wrote {page} ({page.stat().st_size / 1e6:.1f} MB).")
         if figures is not None:

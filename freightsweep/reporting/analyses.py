@@ -3,18 +3,21 @@
 import warnings
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from freightsweep.analysis import rank, sensitivity
+from freightsweep.analysis.link_ranges import row_overloads
 from freightsweep.analysis.measure import Measure, measure
-from freightsweep.analysis.prices import Overrides
-from freightsweep.analysis.segments import by_segment
+from freightsweep.analysis.prices import Overrides, pricing_units
+from freightsweep.analysis.ranking import Contest, contest_of
+from freightsweep.analysis.segments import with_link_labels
 from freightsweep.analysis.selection import (
     Labels,
+    Numbers,
     Selection,
     Source,
     axes_of,
@@ -22,6 +25,9 @@ from freightsweep.analysis.selection import (
     select,
     unfinished,
 )
+from freightsweep.analysis.standings import alternatives
+from freightsweep.analysis.tightening import tighten
+from freightsweep.analysis.variance import explain_variance
 from freightsweep.errors import InputError, ResultWarning
 from freightsweep.reporting import words
 
@@ -102,6 +108,16 @@ class Analyses:
         return self.converged(self.data["unserved"])
 
     @cached_property
+    def stranded(self) -> xr.DataArray:
+        """All that is unserved, in truck equivalents."""
+        units = pricing_units(self.selection.study, self.selection.given)
+        return (self.unserved * units).sum("demand_class")
+
+    @cached_property
+    def uncertainty(self) -> xr.DataArray:
+        return self.converged(self.measured.uncertainty)
+
+    @cached_property
     def mean_trip(self) -> xr.DataArray:
         """In time, by class."""
         demand = self.converged(self.data["demand"])
@@ -120,14 +136,10 @@ class Analyses:
     @cached_property
     def bottlenecks(self) -> pd.DataFrame:
         """The rows of the link table that exceed capacity somewhere, the fullest first."""
-        links = self.variance.drop_dims("term") if self.variance is not None else self._peaks()
-        over = link_frame(links.isel(link=links["peak_volume_capacity"].values > 1))
-        over = over.sort_values("peak_volume_capacity", ascending=False, kind="stable")
-        return over.drop_duplicates("link_id")
-
-    def _peaks(self) -> xr.Dataset:
-        ratio = self.data["volume_capacity"].where(self.selection.converged).fillna(0)
-        return by_segment(ratio.max(self.axes).to_dataset(name="peak_volume_capacity").compute())
+        rows = row_overloads(self.selection)
+        over = rows.isel(link=rows["over_capacity_share"].values > 0)
+        table = link_frame(with_link_labels(over, self.data))
+        return table.sort_values("peak_volume_capacity", ascending=False, kind="stable")
 
 
 def gather(source: Source, at: Labels | None, values: Overrides | None) -> Analyses:
@@ -139,18 +151,18 @@ def gather(source: Source, at: Labels | None, values: Overrides | None) -> Analy
     refusals: list[str] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ResultWarning)
-        measured = measure(selection, values)
-        values = _with_penalty(values, measured.unit_penalty)
-        rankings, variance = {}, None
+        contests, variance = [], None
         for axis in selection.axes:
             try:
                 if not is_numeric(selection.data[axis]):
-                    rankings[axis] = rank(selection.data, axis, values=values)
+                    contests.append(contest_of(selection, axis))
             except InputError as error:
                 refusals.append(f"{axis} is not ranked. {error.findings[0].problem}")
+        measured = tighten(measure(selection, values), lambda now: _doubts(contests, now))
+        rankings = {contest.axis: contest.ranking(measured) for contest in contests}
         try:
             if selection.axes:
-                variance = sensitivity(selection.data, values=values)
+                variance = explain_variance(selection, "cost", measured)
         except InputError as error:
             refusals.append(f"There is no sensitivity analysis. {error.findings[0].problem}")
 
@@ -159,14 +171,17 @@ def gather(source: Source, at: Labels | None, values: Overrides | None) -> Analy
     said = [
         str(w.message).removeprefix(count).strip() for w in caught if w.category is ResultWarning
     ]
-    caveats = [text for text in dict.fromkeys([count, *said, *refusals]) if text]
-    rankings = dict(sorted(rankings.items(), key=lambda item: -item[1]["benefit"].max()))
+    penalties = (table.attrs["penalty_caveat"] for table in rankings.values())
+    caveats = [text for text in dict.fromkeys([count, *said, *penalties, *refusals]) if text]
+    best = {axis: max([0, *alternatives(table)["benefit"]]) for axis, table in rankings.items()}
+    rankings = {axis: rankings[axis] for axis in sorted(best, key=lambda axis: -best[axis])}
     return Analyses(selection, measured, rankings, variance, caveats)
 
 
-def alternatives(ranking: pd.DataFrame) -> pd.DataFrame:
-    """The ranked options other than the baseline, the best first."""
-    return ranking[ranking["option"] != ranking.attrs["baseline"]].dropna(subset="benefit")
+def _doubts(contests: list[Contest], measured: Measure) -> list[Numbers]:
+    """The axes take turns, so that each one's headline is settled before any's details."""
+    turns = zip_longest(*(contest.doubts(measured) for contest in contests))
+    return [numbers for turn in turns for numbers in turn if numbers is not None]
 
 
 def is_numeric(axis: xr.DataArray) -> bool:
@@ -181,10 +196,3 @@ def link_frame(links: xr.Dataset) -> pd.DataFrame:
     ids = ids.mask(ids.str.isdigit(), "link " + ids + ", " + tails + " to " + heads)
     names = frame.get("name", ids)
     return frame.assign(title=names.where(names != "", ids))
-
-
-def _with_penalty(values: Overrides | None, penalty: xr.DataArray) -> Overrides | None:
-    """The default penalty takes a scan of the store, so it is handed on where it is one number."""
-    if penalty.dims != ("demand_class",):
-        return values
-    return {**(values or {}), "unserved": penalty.to_series().to_dict()}

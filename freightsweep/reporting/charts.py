@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from freightsweep.analysis.standings import alternatives
 from freightsweep.reporting import words
-from freightsweep.reporting.analyses import Analyses, alternatives
+from freightsweep.reporting.analyses import Analyses
 from freightsweep.reporting.figure import (
     BLUE,
     DISTINCT,
@@ -19,6 +20,7 @@ from freightsweep.reporting.figure import (
     VERMILION,
     Figure,
     Spec,
+    keys,
     number,
     records,
     text,
@@ -43,13 +45,25 @@ def leading(ranking: pd.DataFrame, most: int = MOST_BARS) -> pd.DataFrame:
     )
 
 
+def scope(ranking: pd.DataFrame, shown: pd.DataFrame) -> str:
+    """What a figure or table of these options' savings leaves out, and what to beware of."""
+    count = len(alternatives(ranking))
+    cut = f"Of {count:,} options, these {len(shown)} have the most effect or save the most."
+    return words.sentences(
+        cut if len(shown) < count else "",
+        ranking.attrs["penalty_caveat"] if shown["low_penalty"].any() else "",
+    )
+
+
 def ranking(analyses: Analyses, axis: str) -> Figure:
     whole = analyses.rankings[axis]
     table = leading(whole)
-    table = table.assign(option=table["option"].map(words.label))
+    table = table.assign(option=table["option"].map(words.label), key=keys(table["option"]))
     parts = {f"{part}_benefit": name for part, name in _PARTS.items()}
     parts = {column: name for column, name in parts.items() if table[column].any()} or parts
-    bars = table.rename(columns=parts).melt("option", list(parts.values()), "part", "saving")
+    bars = table.rename(columns=parts).melt(
+        ["key", "option"], list(parts.values()), "part", "saving"
+    )
     title, cases = f"Saving, {analyses.unit} a day", int(whole["cases"].max())
     layers = [
         {
@@ -62,7 +76,7 @@ def ranking(analyses: Analyses, axis: str) -> Figure:
             },
         },
         {
-            "data": {"values": records(table[["option", "worst", "best"]])},
+            "data": {"values": records(table[["key", "worst", "best"]])},
             "mark": {"type": "errorbar", "ticks": {"size": 8}, "color": INK},
             "encoding": {
                 "x": number("worst", title),
@@ -74,7 +88,7 @@ def ranking(analyses: Analyses, axis: str) -> Figure:
     spec = {
         "width": 700,
         "height": {"step": 28},
-        "encoding": {"y": text("option", sort=None, axis=NAMES)},
+        "encoding": {"y": text("key", sort=None, axis=NAMES)},
         "layer": layers if cases > 1 else layers[:1],
     }
     caption = (
@@ -84,14 +98,14 @@ def ranking(analyses: Analyses, axis: str) -> Figure:
         caption += (
             f" Bars are means over {cases:,} cases, and whiskers span the worst and the best."
         )
-    if len(table) < len(whole) - 1:
-        caption += f" These are the {len(table)} of {len(whole) - 1:,} options with most effect."
+    caption = words.sentences(caption, scope(whole, table))
     return Figure(_file_name("ranking", axis), f"Ranking of {axis}", caption, spec)
 
 
 def saving_curves(analyses: Analyses, axis: str, parameter: str) -> Figure:
     table = analyses.rankings[axis]
-    options = leading(table, MOST_CURVES)["option"].tolist()
+    shown = leading(table, MOST_CURVES)
+    options = shown["option"].tolist()
     where, held = _slice(analyses, parameter, axis)
     travel, penalty = (
         cost.isel({**where, axis: 0}, drop=True) - cost.isel(where, drop=True).sel({axis: options})
@@ -102,9 +116,8 @@ def saving_curves(analyses: Analyses, axis: str, parameter: str) -> Figure:
     if penalty.fillna(0).any():
         panels["Of which, in the penalty"] = penalty
     spec = _curves(panels, parameter, axis, {"range": DISTINCT}, 700 // len(panels))
-    caption = f"Against {words.quoted(table.attrs['baseline'])}. {held}"
-    if len(options) < len(table) - 1:
-        caption += f" These are the {len(options)} options with most effect."
+    against = f"Against {words.quoted(table.attrs['baseline'])}."
+    caption = words.sentences(against, held, scope(table, shown))
     return Figure(_file_name("saving", axis), f"Saving from {axis}, by {parameter}", caption, spec)
 
 
@@ -124,7 +137,7 @@ def response(analyses: Analyses, parameter: str) -> Figure:
     panels = {title: array.isel(where, drop=True) for title, array in arrays.items()}
     panels = {title: array for title, array in panels.items() if array.fillna(0).any()} or panels
     spec = _curves(panels, parameter, other, ORDERED, min(980 // len(panels) - 55, 400))
-    caption = f"{held} The vertical scales do not start at zero.".strip()
+    caption = f"{held} The vertical scales need not start at zero.".strip()
     return Figure(_file_name("response", parameter), f"Response to {parameter}", caption, spec)
 
 
@@ -134,13 +147,13 @@ def variance(shares: pd.DataFrame) -> Figure:
     size = shares.max(axis=1)
     largest = size.nlargest(int(np.clip((size >= 0.001).sum(), 5, 10))).index
     table = shares.loc[largest].rename(columns=_PARTS).reset_index()
-    bars = table.melt("term", parts, "part", "share")
+    bars = table.assign(key=keys(table["term"])).melt(["key", "term"], parts, "part", "share")
     spec = {
         "width": 660,
         "height": {"step": 24 if len(parts) == 1 else 15},
         "data": {"values": records(bars.assign(note=bars["share"].map(words.percent)))},
         "encoding": {
-            "y": text("term", sort=None, axis=NAMES),
+            "y": text("key", sort=None, axis=NAMES),
             "yOffset": text("part", sort=None),
             "x": number(
                 "share",
@@ -213,7 +226,7 @@ def convergence(analyses: Analyses) -> Iterator[Figure]:
 def _slice(analyses: Analyses, parameter: str, series: str | None) -> tuple[dict[str, Any], str]:
     """The other axes are held still, not averaged, so an unfinished scenario is a hole."""
     held = {axis: at for axis, at in analyses.reference.items() if axis not in (parameter, series)}
-    caption = f"At {analyses.name(held)}." * bool(held)
+    caption = f"At {analyses.name(held)}." if held else ""
     if (size := analyses.data.sizes[parameter]) > MOST_POINTS:
         caption += f" Drawn through {MOST_POINTS} of the {size:,} values."
     return {**held, parameter: _spaced(analyses.data[parameter], MOST_POINTS)}, caption
@@ -235,6 +248,7 @@ def _curves(
         rows = pd.DataFrame(
             {
                 "series": np.repeat([*map(words.label, labels)], len(x)),
+                "key": np.repeat(keys(labels), len(x)),
                 "x": np.tile(x, len(labels)),
                 "y": table.ravel(),
             }
@@ -250,11 +264,12 @@ def _curves(
             "y": number(
                 "y", scale={"zero": colours is not ORDERED}, axis=_AMOUNT | {"labelFlush": True}
             ),
-            "color": text("series", series, sort=None, scale=colours, legend=NAMES)
+            # Without its colon, an axis called `constructor` would stop Vega.
+            "color": text("key", f"{series}:", sort=None, scale=colours, legend=NAMES)
             if series
             else {"value": BLUE},
             "tooltip": [
-                *[text("series", "Line")] * bool(series),
+                *([text("series", "Line")] if series else []),
                 number("x", "At", format=".8~r"),
                 _exact("y"),
             ],

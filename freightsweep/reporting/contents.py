@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from freightsweep.analysis.prices import Overrides
 from freightsweep.analysis.selection import Labels, Source
+from freightsweep.analysis.standings import alternatives
 from freightsweep.errors import counted
 from freightsweep.reporting import charts, page_tables
 from freightsweep.reporting.analyses import Analyses, gather
@@ -13,7 +14,8 @@ from freightsweep.reporting.figure import Figure
 from freightsweep.reporting.map_data import MapData, make_map_data
 from freightsweep.reporting.maps import maps
 from freightsweep.reporting.page_tables import PageTable
-from freightsweep.reporting.statements import Statement, statements
+from freightsweep.reporting.statements import statements
+from freightsweep.reporting.words import Statement, sentences
 
 
 class Chapter(NamedTuple):
@@ -54,10 +56,12 @@ def compose(
 
 def _chapters(analyses: Analyses) -> Iterator[Chapter]:
     options: list[Figure | PageTable] = []
-    for axis in analyses.rankings:
-        options += [charts.ranking(analyses, axis), page_tables.ranking(analyses, axis)]
-        options += [charts.saving_curves(analyses, axis, by) for by in analyses.parameters[:1]]
-    yield Chapter("Options", "", options)
+    for axis, table in analyses.rankings.items():
+        if len(alternatives(table)):
+            options += [charts.ranking(analyses, axis), page_tables.ranking(analyses, axis)]
+            options += [charts.saving_curves(analyses, axis, by) for by in analyses.parameters[:1]]
+        options += page_tables.other_demand(analyses, axis)
+    yield Chapter("Options", sentences(*analyses.measured.attrs["precision"]), options)
 
     if analyses.selection.converged.any():
         drivers: list[Figure | PageTable] = [
@@ -73,7 +77,7 @@ def _chapters(analyses: Analyses) -> Iterator[Chapter]:
         )
         stranded: list[Figure | PageTable] = [*page_tables.unserved(analyses)]
         lead = (
-            "Demand with no route is charged a penalty, so that stranding it is never a saving."
+            "Demand with no route is charged a penalty, which is given under Assumptions."
             if stranded
             else "All demand is served in every converged scenario."
         )
@@ -83,7 +87,7 @@ def _chapters(analyses: Analyses) -> Iterator[Chapter]:
     lead = f"{int(converged.sum()):,} of {counted(converged.size, 'scenario')} converged."
     if converged.any():
         gaps = analyses.data["gap"].where(converged, 0)
-        lead += f" The largest relative gap among them is {float(gaps.max()):.1e}."
+        lead += f" The largest relative gap stored for them is {float(gaps.max()):.1e}."
     yield Chapter(
         "Convergence", lead, [*charts.convergence(analyses), *page_tables.unfinished(analyses)]
     )

@@ -1,14 +1,17 @@
 """A figure, and the look that all figures share.
 
 Users' labels go only into data and titles, never into field names or expressions, which Vega would
-parse.
+parse. On a scale they go by their `keys`.
 """
 
 import json
+from collections.abc import Iterable
 from textwrap import wrap
 from typing import Any, NamedTuple
 
 import pandas as pd
+
+from freightsweep.reporting.words import label
 
 Spec = dict[str, Any]
 
@@ -18,8 +21,8 @@ BLUE, VERMILION = "#0072b2", "#d55e00"
 DISTINCT = [BLUE, "#e69f00", "#009e73", "#cc79a7", "#56b4e9", VERMILION]
 ORDERED = {"scheme": {"name": "viridis", "extent": [1, -0.1]}}
 
-# For an axis or a legend of users' names.
-NAMES = {"labelExpr": "truncate(datum.label, 60)"}
+# For an axis or a legend of `keys`.
+NAMES = {"labelExpr": "truncate(slice(datum.label, indexof(datum.label, ' ') + 1), 60)"}
 
 _GUIDE = {
     "labelColor": MUTED,
@@ -58,7 +61,7 @@ class Figure(NamedTuple):
 
     def for_file(self, is_synthetic: bool) -> Spec:
         """A file travels alone, so it carries its caption and the warning about its data."""
-        caption = self.caption + " Rests on synthetic data." * is_synthetic
+        caption = f"{self.caption} Rests on synthetic data." if is_synthetic else self.caption
         title = {
             "text": self.title,
             "subtitle": wrap(caption, 150),
@@ -69,6 +72,11 @@ class Figure(NamedTuple):
             "frame": "bounds",
         }
         return self.for_page() | {"title": title, "padding": 16}
+
+
+def keys(labels: Iterable[object]) -> list[str]:
+    """Numbered, as Vega would mistake `constructor` for its own, and merge labels cut alike."""
+    return [f"{at} {label(value)}" for at, value in enumerate(labels)]
 
 
 def records(frame: pd.DataFrame) -> list[dict[str, Any]]:

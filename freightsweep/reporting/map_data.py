@@ -15,6 +15,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from freightsweep.analysis.selection import Labels, narrow
+from freightsweep.analysis.standings import alternatives
 from freightsweep.errors import counted, listing
 from freightsweep.reporting import words
 from freightsweep.reporting.analyses import Analyses, Position, link_frame
@@ -85,16 +86,17 @@ def pack(frames: Frames) -> str:
 def _opening(analyses: Analyses) -> Position:
     """The best option or else the most harmful, so that the difference view has something in it."""
     shown = analyses.reference
-    rankings = {axis: table.dropna(subset="benefit") for axis, table in analyses.rankings.items()}
-    if rankings:
+    rankings = {axis: alternatives(table) for axis, table in analyses.rankings.items()}
+    if rankings := {axis: rows for axis, rows in rankings.items() if len(rows)}:
         is_gain = any(
             (table["benefit"] > table["uncertainty"]).any() for table in rankings.values()
         )
         ends = {axis: table.iloc[0 if is_gain else -1] for axis, table in rankings.items()}
         axis = max(ends, key=lambda axis: ends[axis]["benefit"] * (1 if is_gain else -1))
         shown |= _positions(analyses, {axis: ends[axis]["option"]})
-    elif shown and not any(shown.values()):
-        shown[analyses.axes[-1]] = analyses.data.sizes[analyses.axes[-1]] - 1
+    elif analyses.rankings or (shown and not any(shown.values())):
+        axis = next(iter(analyses.rankings), analyses.axes[-1])
+        shown[axis] = analyses.data.sizes[axis] - 1
     converged = analyses.selection.converged
     return shown if converged[shown] or not converged.any() else analyses.place_of_most(converged)
 

@@ -53,7 +53,7 @@ def maps(analyses: Analyses, map_data: MapData) -> list[Figure]:
     shown = ", ".join(filter(None, name))
     if not analyses.selection.converged[map_data.shown]:
         shown += " (this scenario has not converged)"
-    schematic = " The layout is schematic, not geographic." * map_data.canvas.is_schematic
+    schematic = "The layout is schematic, not geographic." if map_data.canvas.is_schematic else ""
 
     figures = []
     for mode in _modes(rows):
@@ -64,8 +64,8 @@ def maps(analyses: Analyses, map_data: MapData) -> list[Figure]:
             views["difference"] = (f"Change in {unit} a day by {mode}", against)
         for view, (title, caption) in views.items():
             spec = _map(analyses, map_data, mode, view) | {"datasets": datasets}
-            caption = f"{caption}." * bool(caption) + schematic
-            figures.append(Figure(f"{mode}-{view}", title, caption.strip(), spec))
+            caption = words.sentences(f"{caption}." if caption else "", schematic)
+            figures.append(Figure(f"{mode}-{view}", title, caption, spec))
     return figures
 
 

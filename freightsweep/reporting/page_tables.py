@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from freightsweep.analysis import standings
 from freightsweep.errors import counted, listing
 from freightsweep.reporting.analyses import Analyses, link_frame
-from freightsweep.reporting.charts import MOST_BARS, leading
-from freightsweep.reporting.words import amount, label, percent
+from freightsweep.reporting.charts import MOST_BARS, leading, scope
+from freightsweep.reporting.words import amount, label, percent, quoted, sentences
 from freightsweep.store.variables import CONVERGED, STATUSES
 from freightsweep.vocabulary import UNIT_OF_CLASS, UNIT_OF_MODE
 
@@ -24,8 +25,9 @@ class PageTable(NamedTuple):
 
 
 def ranking(analyses: Analyses, axis: str) -> PageTable:
-    rows = leading(analyses.rankings[axis], MOST_BARS)
-    marks = np.where(rows["within_gap"], " *", "")
+    table = analyses.rankings[axis]
+    rows = leading(table, MOST_BARS)
+    marks = np.select([rows["within_gap"], rows["tied"]], [" ~", " ="], "")
     columns = {
         "Option": [*map(label, rows["option"])],
         "Saving a day": [
@@ -44,11 +46,24 @@ def ranking(analyses: Analyses, axis: str) -> PageTable:
         caption += " Regret is the shortfall from a case's best option."
     if "cost" in rows:
         columns["Cost"] = [*map(amount, rows["cost"])]
-        columns["Saving per million"] = [*map(amount, 1e6 * rows["benefit_per_cost"])]
-    caption += " * Too small to tell from the solver's remaining gap." * bool(
-        rows["within_gap"].any()
-    )
+        columns["Saving per million"] = [
+            "free" if np.isinf(ratio) else amount(1e6 * ratio) for ratio in rows["benefit_per_cost"]
+        ]
+    caption = sentences(caption, *standings.mark_notes(table, rows), scope(table, rows))
     return PageTable("", caption, columns)
+
+
+def other_demand(analyses: Analyses, axis: str) -> Iterator[PageTable]:
+    table = analyses.rankings[axis]
+    changes = -table[table["changes_demand"]].set_index("option")["benefit"]
+    if len(shown := changes[changes.abs().nlargest(MOST_ROWS).index]):
+        columns = {"Option": [*map(label, shown.index)], "Change in cost": [*map(amount, shown)]}
+        caption = sentences(
+            f"The mean against {quoted(table.attrs['baseline'])}, in {analyses.unit} a day.",
+            "The freight is not the same, so a lower cost is no saving.",
+            _first_of(len(changes), "largest"),
+        )
+        yield PageTable(f"Options of {axis} that change the demand", caption, columns)
 
 
 def bottlenecks(analyses: Analyses) -> Iterator[PageTable]:
@@ -56,7 +71,7 @@ def bottlenecks(analyses: Analyses) -> Iterator[PageTable]:
         return
     columns = _link_columns(rows)
     columns["Peak load against capacity"] = [*map(percent, rows["peak_volume_capacity"])]
-    if "over_capacity_share" in rows:
+    if analyses.axes:
         columns["Scenarios over"] = [*map(percent, rows["over_capacity_share"])]
     if "year" in analyses.axes and "first_year" in rows:
         columns["First year over"] = [*map(label, rows["first_year"])]
@@ -68,9 +83,8 @@ def varying_links(analyses: Analyses) -> Iterator[PageTable]:
     if analyses.variance is None:
         return
     links = link_frame(analyses.variance.isel(link=slice(2 * MOST_ROWS)))
-    rows = (
-        links[links["unique"] & (links["load_std"] > 0)].drop_duplicates("link_id").head(MOST_ROWS)
-    )
+    varies = links["unique"] & (links["load_std"] > 1e-9 * links["load_mean"])
+    rows = links[varies].drop_duplicates("link_id").head(MOST_ROWS)
     if len(rows):
         names = {"load_min": "Least", "load_mean": "Mean", "load_max": "Most"}
         columns = _link_columns(rows) | {
@@ -145,8 +159,7 @@ def settings(analyses: Analyses) -> PageTable:
 
 
 def _values(labels: np.ndarray) -> str:
-    rest = len(labels) - 20
-    return listing(map(label, labels[:20]), 20) + f" and {rest:,} more" * (rest > 0)
+    return listing(map(label, labels), 20)
 
 
 def _link_columns(rows: pd.DataFrame) -> dict[str, list[str]]:
@@ -154,4 +167,4 @@ def _link_columns(rows: pd.DataFrame) -> dict[str, list[str]]:
 
 
 def _first_of(count: int, which: str) -> str:
-    return f"These are the {which} {MOST_ROWS} of {count:,}." * (count > MOST_ROWS)
+    return f"These are the {which} {MOST_ROWS} of {count:,}." if count > MOST_ROWS else ""

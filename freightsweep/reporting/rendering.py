@@ -7,6 +7,7 @@ import jinja2
 import numpy as np
 import vl_convert
 
+from freightsweep.analysis.like_for_like import demand_kinds
 from freightsweep.errors import counted
 from freightsweep.reporting import page_tables, words
 from freightsweep.reporting.contents import Contents
@@ -29,6 +30,8 @@ def page(contents: Contents) -> str:
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     study = analyses.data.attrs.get("study", "")
+    if len(study) > MOST_STUDY_TEXT:
+        study = study[:MOST_STUDY_TEXT] + "\n… (cut short)"
     return templates.get_template("page.html").render(
         contents=contents,
         name=words.label(analyses.data.attrs.get("study_name", "study")),
@@ -36,7 +39,7 @@ def page(contents: Contents) -> str:
         scenarios=counted(analyses.data["status"].size, "scenario"),
         fixed=words.scenario(analyses.fixed),
         settings=page_tables.settings(analyses),
-        study=study[:MOST_STUDY_TEXT] + "\n… (cut short)" * (len(study) > MOST_STUDY_TEXT),
+        study=study,
         payload=_payload(contents),
         libraries=_libraries(),
     )
@@ -61,8 +64,9 @@ def _payload(contents: Contents) -> dict[str, Any]:
     analyses, map_data = contents.analyses, contents.map_data
     maps = {figure.name: figure.for_page() for figure in contents.maps}
     shared = [spec.pop("datasets") for spec in maps.values()]
-    costs = analyses.costs | {"uncertainty": analyses.converged(analyses.measured.uncertainty)}
+    costs = analyses.costs | {"uncertainty": analyses.uncertainty, "stranded": analyses.stranded}
     totals = {part: cost.isel(map_data.kept).values.ravel() for part, cost in costs.items()}
+    numbers = analyses.selection.numbers.isel(map_data.kept).values.ravel()
     statuses = analyses.data["status"].isel(map_data.kept).values.ravel()
     return {
         "charts": {figure.name: figure.for_page() for figure in contents.charts},
@@ -81,5 +85,7 @@ def _payload(contents: Contents) -> dict[str, Any]:
         "frames": map_data.packed,
         "statuses": [STATUSES[int(code)] for code in statuses],
         "costs": {part: np.nan_to_num(total).tolist() for part, total in totals.items()},
+        "demands": demand_kinds(analyses.selection)[numbers].tolist(),
+        "isPenaltyLow": any(table["low_penalty"].any() for table in analyses.rankings.values()),
         "unit": analyses.unit,
     }

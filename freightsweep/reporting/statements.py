@@ -1,88 +1,26 @@
 """The findings, in plain words."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
-
-import pandas as pd
 
 from freightsweep.errors import counted
-from freightsweep.reporting.analyses import Analyses, alternatives
-from freightsweep.reporting.words import amount, label, percent, quoted
+from freightsweep.reporting.analyses import Analyses
+from freightsweep.reporting.option_statements import option_statements
+from freightsweep.reporting.words import Statement, amount, label, percent, quoted
 from freightsweep.vocabulary import UNIT_OF_CLASS
-
-
-class Statement(NamedTuple):
-    topic: str
-    headline: str
-    detail: str
 
 
 def statements(analyses: Analyses) -> list[Statement]:
     if not analyses.selection.converged.any():
         headline = "No scenario has converged, so there are no findings."
         return [Statement("Progress", headline, "The status command gives the reasons.")]
+    tables = analyses.rankings.values()
     return [
-        *(found for axis in analyses.rankings for found in _options(analyses, axis)),
+        *(found for table in tables for found in option_statements(table, analyses.unit)),
         _growth(analyses) or _level(analyses),
         *_drivers(analyses),
         _bottlenecks(analyses),
         _unserved(analyses),
     ]
-
-
-def _options(analyses: Analyses, axis: str) -> list[Statement]:
-    table = analyses.rankings[axis]
-    baseline, others = quoted(table.attrs["baseline"]), alternatives(table)
-    clear = others[~others["within_gap"]]
-    if clear.empty:
-        detail = f"Each differs from {baseline} by less than the solver's gap could explain."
-        return [Statement(axis, f"No option of {axis} makes a clear difference.", detail)]
-    gains, harms = clear[clear["benefit"] > 0], clear[clear["benefit"] < 0][::-1]
-    sides = [rows for rows in (gains, harms) if len(rows)]
-    sides.sort(key=lambda rows: -abs(rows["benefit"].iloc[0]))
-    leaders = [Statement(axis, *_leader(rows, baseline, analyses.unit)) for rows in sides]
-    return [*leaders, *_value_for_money(axis, gains, analyses.unit)]
-
-
-def _leader(rows: pd.DataFrame, baseline: str, unit: str) -> tuple[str, str]:
-    """Of options that all save, or all cost, the largest first."""
-    first = rows.iloc[0]
-    sign = 1 if first["benefit"] > 0 else -1
-    verb, most = (
-        ("saves", "saves the most:") if sign > 0 else ("raises costs by", "does most harm:")
-    )
-    detail = f"That is against {baseline}."
-    if first["cases"] > 1:
-        low, high = map(amount, sorted(sign * first[["worst", "best"]]))
-        detail = (
-            f"That is the mean against {baseline} over {first['cases']:,} cases, which range "
-            f"from {low} to {high}."
-        )
-        wins = percent(first["first_share"]).replace("100%", "all")
-        detail += f" It comes first in {wins} of them." * (sign > 0)
-    if first["penalty_benefit"]:
-        travel, penalty = map(amount, sign * first[["travel_benefit", "penalty_benefit"]])
-        detail += f" The penalty for unserved demand makes up {penalty}, and travel {travel}."
-    if len(rows) > 1:
-        second = rows.iloc[1]
-        detail += f" Next is {quoted(second['option'])}, at {amount(sign * second['benefit'])}"
-        if abs(first["benefit"] - second["benefit"]) > first["uncertainty"] + second["uncertainty"]:
-            verb, detail = most, f"{detail}."
-        else:
-            detail += ": too close to tell apart at this solver gap."
-    size = amount(sign * first["benefit"])
-    return f"{quoted(first['option'])} {verb} {size} {unit} a day.", detail
-
-
-def _value_for_money(axis: str, gains: pd.DataFrame, unit: str) -> Iterator[Statement]:
-    if "benefit_per_cost" in gains and gains["benefit_per_cost"].count() > 1:
-        best, second = (row for _, row in gains.nlargest(2, "benefit_per_cost").iterrows())
-        detail = (
-            f"It costs {amount(best['cost'])}, and saves {amount(1e6 * best['benefit_per_cost'])} "
-            f"{unit} a day for each million. Next is {quoted(second['option'])}, at "
-            f"{amount(1e6 * second['benefit_per_cost'])}."
-        )
-        yield Statement(axis, f"{quoted(best['option'])} saves the most for its cost.", detail)
 
 
 def _growth(analyses: Analyses) -> Statement | None:
@@ -93,13 +31,16 @@ def _growth(analyses: Analyses) -> Statement | None:
     if len(by_year) < 2 or not by_year.iloc[0]:
         return None
     (start, first), *_, (end, last) = by_year.items()
-    change = f"{'rises' if last >= first else 'falls'} {percent(abs(last / first - 1))}"
-    where = f", at {analyses.name(held)}" * bool(held)
-    return Statement(
-        "Growth",
-        f"The cost of travel {change} from {label(start)} to {label(end)}.",
-        f"It goes from {amount(first)} to {amount(last)} {analyses.unit} a day{where}.",
-    )
+    bound = analyses.uncertainty.isel(held).sel(year=[start, end]).sum()
+    change = f"{'rises' if last > first else 'falls'} {percent(abs(last / first - 1))}"
+    if abs(last - first) <= bound:
+        change = "shows no clear change"
+    where = f", at {analyses.name(held)}" if held else ""
+    detail = f"It goes from {amount(first)} to {amount(last)} {analyses.unit} a day{where}."
+    if analyses.stranded.isel(held).sel(year=[start, end]).any():
+        detail += " That leaves out the freight that is stranded."
+    headline = f"The cost of travel {change} from {label(start)} to {label(end)}."
+    return Statement("Growth", headline, detail)
 
 
 def _level(analyses: Analyses) -> Statement:
@@ -112,9 +53,16 @@ def _level(analyses: Analyses) -> Statement:
 def _drivers(analyses: Analyses) -> Iterator[Statement]:
     if analyses.shares is None or not analyses.shares["travel"].any():
         return
+    travel = analyses.costs["travel"]
+    if travel.max() - travel.min() <= 2 * analyses.uncertainty.max():
+        return  # the shares would be those of the solver's error
     (first, share), (second, next_share) = analyses.shares["travel"].nlargest(2).items()
     headline = f"{quoted(first)} explains {percent(share)} of the variation in the cost of travel."
     detail = f"Next is {quoted(second)}, with {percent(next_share)}."
+    if percent(share) == "100%":
+        detail = "No other axis moves it."
+    elif percent(share) == percent(next_share):
+        detail = f"So does {quoted(second)}."
     if (penalty := analyses.shares["penalty"]).any():
         driver = f"{quoted(penalty.idxmax())} ({percent(penalty.max())})"
         detail += f" The penalty for unserved demand depends most on {driver}."
@@ -124,29 +72,31 @@ def _drivers(analyses: Analyses) -> Iterator[Statement]:
 def _bottlenecks(analyses: Analyses) -> Statement:
     over, is_sweep = analyses.bottlenecks, bool(analyses.axes)
     if over.empty:
-        detail = "That holds in every converged scenario." * is_sweep
+        detail = "That holds in every converged scenario." if is_sweep else ""
         return Statement("Bottlenecks", "No link exceeds its capacity.", detail)
     fullest = over.iloc[0]
     modes = ", ".join(f"{count:,} {mode}" for mode, count in over["mode"].value_counts().items())
     subject = f"{counted(len(over), 'link')} {'exceeds' if len(over) == 1 else 'exceed'}"
+    bound, where = ("up to ", " in some scenario") if is_sweep else ("", "")
     detail = (
         f"By mode: {modes}. The fullest is {quoted(fullest['title'])} ({fullest['mode']}), at "
-        f"{'up to ' * is_sweep}{percent(fullest['peak_volume_capacity'])} of capacity."
+        f"{bound}{percent(fullest['peak_volume_capacity'])} of capacity."
     )
     if "year" in analyses.axes and "first_year" in over:
         year = over["first_year"].min()
         early = (over["first_year"] == year).sum()
-        detail += f" For {early:,} of them, it happens as early as {label(year)}."
-    return Statement("Bottlenecks", f"{subject} capacity{' in some scenario' * is_sweep}.", detail)
+        which = "It" if len(over) == 1 else f"For {early:,} of them, it"
+        detail += f" {which} happens as early as {label(year)}."
+    return Statement("Bottlenecks", f"{subject} capacity{where}.", detail)
 
 
 def _unserved(analyses: Analyses) -> Statement:
     topic, is_sweep = "Unserved demand", bool(analyses.axes)
-    is_stranded = (analyses.unserved > 0).any("demand_class")
+    is_stranded = analyses.stranded > 0
     if not is_stranded.any():
-        detail = f"Every shipment has a route{' in every converged scenario' * is_sweep}."
-        return Statement(topic, "No freight is stranded.", detail)
-    worst = analyses.place_of_most(analyses.costs["penalty"].where(is_stranded))
+        where = " in every converged scenario" if is_sweep else ""
+        return Statement(topic, "No freight is stranded.", f"Every shipment has a route{where}.")
+    worst = analyses.place_of_most(analyses.stranded)
     lost = analyses.unserved.isel(worst).to_series()
     what = " and ".join(f"{amount(n)} {UNIT_OF_CLASS[name]}" for name, n in lost.items() if n > 0)
     if not is_sweep:

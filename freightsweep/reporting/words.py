@@ -2,8 +2,20 @@
 
 import math
 from collections.abc import Mapping
+from typing import NamedTuple
 
 LONGEST_LABEL = 120
+
+
+class Statement(NamedTuple):
+    topic: str
+    headline: str
+    detail: str
+
+
+def sentences(*parts: str) -> str:
+    """Those that are not empty, as one text."""
+    return " ".join(filter(None, parts))
 
 
 def label(value: object) -> str:
@@ -33,11 +45,14 @@ def amount(value: float) -> str:
 
 
 def percent(share: float) -> str:
-    """A share of a whole is never rounded to 0% or up to 100%."""
+    """Never rounded to 0% or to 100%, which would say none, all, or just full."""
     if not math.isfinite(share):
         return "n/a"
     if 0 < share < 0.001:
         return "under 0.1%"
     if 0.999 < share < 1 - 1e-9:
         return "over 99.9%"
-    return f"{share:.1%}" if 0 < share < 0.1 or 0.99 < share <= 0.999 else f"{share:,.0%}"
+    if 1 + 1e-9 < share < 1.001:
+        return "just over 100%"
+    is_near_whole = 0.99 < share <= 0.999 or 1.001 <= share < 1.01
+    return f"{share:.1%}" if 0 < share < 0.1 or is_near_whole else f"{share:,.0%}"

@@ -75,6 +75,21 @@ def test_unconverged_scenarios_are_named_and_exit_1(tmp_path):
     assert "unranked" in result.stdout
 
 
+def test_a_change_of_demand_is_printed_as_no_saving(store):
+    fixed = ("--set", "projects=none")
+    printed = words(run("rank", store, "--axis", "demand_scale", *fixed))
+    # Doubled, the trucks take 45 hours and the trains 3: 53,400 against 17,800.
+    assert "2 +35,600 The demand differs" in printed
+    assert "saved" not in printed
+    assert "The demand differs" in words(run("compare", store, *fixed))
+
+
+def test_a_saving_from_cheap_stranding_is_marked(store):
+    options = (store, "--set", "demand_scale=1", "--penalty", 100)
+    assert "shut !6,800" in words(run("rank", *options, "--axis", "projects"))
+    assert "!-6,800 ! rests on a penalty" in words(run("compare", *options, "--to=projects=shut"))
+
+
 @pytest.mark.parametrize(
     "command", ["rank --axis projects", "compare --to projects=shut", "sensitivity", "export"]
 )

@@ -13,10 +13,9 @@ def one_hour_each(axes):
     return data.assign(total_cost=data["total_cost"] + 1)
 
 
-def test_a_container_hour_is_worth_k_and_a_train_hour_k_times_n_even_as_axes():
-    data = one_hour_each({"trucks_per_container": [1, 3], "containers_per_train": [50, 100]})
-    assert cost(data)["cost"].values.tolist() == [[52, 102], [154, 304]]
-    assert cost(data.sel(trucks_per_container=3))["cost"].values.tolist() == [154, 304]
+def test_a_container_hour_is_worth_k_and_a_train_hour_k_times_n_of_the_first_scenario():
+    data = one_hour_each({"trucks_per_container": [3, 1], "containers_per_train": [50, 100]})
+    assert cost(data)["cost"].values.tolist() == [[154, 154], [154, 154]]
     with pytest.raises(InputError, match="drop=True"):
         cost(data.sel(trucks_per_container=3, drop=True))
 
@@ -34,6 +33,36 @@ def test_a_container_hour_is_worth_k_and_a_train_hour_k_times_n_even_as_axes():
 def test_a_missing_value_follows_the_first_that_is_given(study, given, expected):
     data = one_hour_each({"beta": [4]}).assign_attrs(values=study)
     assert cost(data, values=given)["travel"].values[0] == pytest.approx(expected)
+
+
+def test_one_set_of_prices_serves_a_store_however_it_is_narrowed(tmp_path):
+    study = corridor(tmp_path, values={"truck": 75}, grid={"containers_per_train": [110, 220]})
+    whole, longer = (
+        freightsweep.run(study, tmp_path / "s", workers=1),
+        {"containers_per_train": 220},
+    )
+    ways = (
+        cost(whole).sel(longer),
+        cost(tmp_path / "s", at=longer),
+        cost(whole.sel(longer).drop_encoding()),
+        cost(freightsweep.solve(study, at=longer)),
+    )
+    for priced in ways:
+        assert priced["cost"].item() == pytest.approx(75 * (300 * 30 + 220 * 20 * 2))
+    assert freightsweep.compare(whole)["tied"]
+
+    screened = freightsweep.screen(study, at=longer, study=tmp_path / "top.yaml", top=1, expand=2)
+    assert screened["value"][0] == pytest.approx(75 * 220, rel=1e-5)
+    candidates = freightsweep.run(tmp_path / "top.yaml", tmp_path / "top", workers=1)
+    assert rank(candidates, "candidate")["benefit"][0] == pytest.approx(75 * 220 * 20 * 0.5)
+
+
+@pytest.mark.parametrize("values", [{"currency": "USD"}, {"currency": "USD", "unserved": 5000}])
+def test_a_currency_needs_a_value_of_time(values):
+    data = dataset({"beta": [4]}, 1).assign_attrs(values=values)
+    with pytest.raises(InputError, match="no hour has a value"):
+        cost(data)
+    assert cost(data, values={"truck": 75}).attrs["unit"] == "USD"
 
 
 def test_a_bad_value_is_named():

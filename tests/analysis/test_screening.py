@@ -41,6 +41,13 @@ def test_the_corridor_matches_its_closed_form(tmp_path):
     assert screen(corridor(tmp_path), mode="road")["link"].tolist() == ["fast", "slow"]
 
 
+def test_a_value_that_is_only_rounding_is_no_gain(tmp_path):
+    # Trucks come over from the detour until the bridge takes 3 hours again.
+    links = "bridge,A,B,road,no,1,1,100,1,1 detour,A,B,road,no,1,3,,,"
+    with pytest.raises(InputError, match="saves nothing"):
+        screen(network(tmp_path, links, "A,B,300,0,0"), study=tmp_path / "top.yaml")
+
+
 def test_the_braess_link_has_a_negative_value(tmp_path):
     links = """
         a,A,r1,road,no,1,0.000001,0.0000001,1,1  b,A,r2,road,no,1,50,50,1,1

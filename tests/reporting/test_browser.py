@@ -8,6 +8,7 @@ import shutil
 import pytest
 
 import freightsweep
+from tests.analysis.builders import corridor
 from tests.reporting.pages import AWKWARD, PLAN, Page, with_status
 
 webdriver = pytest.importorskip("selenium.webdriver")
@@ -63,7 +64,7 @@ def driver():
     options = webdriver.ChromeOptions()
     options.binary_location = browser
     is_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    for flag in (*FLAGS, *["--no-sandbox"] * is_root):
+    for flag in (*FLAGS, "--no-sandbox") if is_root else FLAGS:
         options.add_argument(flag)
     options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
     with webdriver.Chrome(options, webdriver.ChromeService(chromedriver)) as driver:
@@ -138,6 +139,28 @@ def test_the_wheel_zooms_only_with_ctrl(reader, driver):
     before = float(reader.mark("rail-flow", "targets", "rail_pass").get_attribute("x2"))
     assert length_after_wheel(False) == before
     assert length_after_wheel(True) > 1.2 * before
+
+
+def test_the_summary_calls_neither_less_demand_nor_cheap_stranding_a_saving(driver, tmp_path):
+    options = {
+        "none": [],
+        "__proto__": [{"scale_demand": 0.5}],
+        "constructor": [{"close": {"link_id": "track"}}],
+        "valueOf": [],
+    }
+    study = corridor(tmp_path, values={"unserved": 100}, grid={"constructor": options})
+    with pytest.warns(freightsweep.ResultWarning):
+        page = Page(freightsweep.run(study, tmp_path / "s", workers=1), tmp_path)
+    reader = Reader(driver, page)
+    for option, expected in {
+        "__proto__": "The demand differs, so this is neither a saving nor a harm.",
+        "constructor": "Costs 6,800 less than .* under the stranded trips' own cost.",
+        "valueOf": "^Costs the same as the baseline.$",
+    }.items():
+        reader.choose("scenario", 0, option)
+        assert re.search(expected, reader.find("#summary").text)
+    assert "constructor" in reader.find("[data-chart=ranking-constructor] svg").text
+    assert driver.get_log("browser") == []
 
 
 def test_closures_and_failures_are_shown_as_such(reader):

@@ -5,6 +5,8 @@ import pytest
 
 import freightsweep
 from freightsweep.reporting import words
+from freightsweep.reporting.contents import compose
+from freightsweep.reporting.rendering import image
 from tests.reporting.pages import AWKWARD, PLAN, Page, with_status
 
 
@@ -20,7 +22,8 @@ def hours(dataset):
 
 def test_it_leads_with_the_warning_about_the_data_and_the_findings(page, solved):
     saved = hours(solved).sel({PLAN: "none"}) - hours(solved).sel({PLAN: "second_track"})
-    best = f"“second_track” saves the most: {float(f'{saved.mean():.3g}'):,.0f} truck-hours a day."
+    size = f"{float(f'{saved.mean():.3g}'):,.0f}"
+    best = f"“second_track” saves the most: {size} truck-hour equivalents a day."
     order = [
         "About the data. Synthetic",
         "“shut” raises costs by",
@@ -102,6 +105,28 @@ def test_an_axis_may_have_the_name_of_a_column(solved, tmp_path):
         renamed = solved.isel(beta=0).rename({PLAN: name, f"{PLAN}_cost": f"{name}_cost"})
         page = Page(renamed.assign_attrs(axes=["beta", "year", name]), tmp_path)
         assert f"Ranking of {name}" in page.text
+
+
+def test_labels_that_javascript_knows_are_drawn_like_any_other(solved):
+    labels = ["none", "constructor", "__proto__", "toString"]
+    renamed = solved.isel(beta=0).assign_coords({PLAN: labels})
+    renamed = renamed.assign_coords(name=("link", ["constructor"] * solved.sizes["link"]))
+    renamed = renamed.rename({PLAN: "constructor", f"{PLAN}_cost": "constructor_cost"})
+    contents = compose(renamed.assign_attrs(axes=["beta", "year", "constructor"]), None, None, None)
+    figures = (*contents.charts, contents.maps[0])
+    drawn = {one.name: image(one.for_file(True), "svg", 96).decode() for one in figures}
+    assert ">constructor<" in drawn[contents.maps[0].name]
+    assert ">constructor<" in drawn["sensitivity"]
+    for name in ("ranking-constructor", "saving-constructor"):
+        assert all(f">{label}<" in drawn[name] for label in labels[1:])
+
+
+@pytest.mark.parametrize(
+    ("share", "expected"),
+    [(0.9996, "over 99.9%"), (1, "100%"), (1.0002, "just over 100%"), (1.004, "100.4%")],
+)
+def test_only_a_whole_is_called_100_percent(share, expected):
+    assert words.percent(share) == expected
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 // Labels reach the document only as text nodes.
 
 const payload = JSON.parse(document.getElementById("payload").textContent);
-const { axes, datasets, fields, statuses, costs, unit } = payload;
+const { axes, datasets, fields, statuses, costs, demands, isPenaltyLow, unit } = payload;
 const controls = document.getElementById("controls");
 const SAME = "";
 
@@ -11,7 +11,7 @@ async function embed(figure, spec) {
   return (await vegaEmbed(figure.querySelector(".drawing"), spec, options)).view;
 }
 
-// The inverse of `pack` in atlas.py.
+// The inverse of `pack` in map_data.py.
 async function unpack(text, step) {
   const letters = atob(text);
   const deflated = new Uint8Array(letters.length).map((_, at) => letters.charCodeAt(at));
@@ -39,7 +39,7 @@ function scenarioAt(positions) {
   return axes.reduce((index, axis, at) => index * axis.labels.length + Number(positions[at]), 0);
 }
 
-// As `Atlas.rows`.
+// As `MapData.rows`.
 function rows(frames, scenario, baseline) {
   const count = datasets.lines.length;
   const read = (index, field, at) =>
@@ -54,9 +54,31 @@ function rows(frames, scenario, baseline) {
   }));
 }
 
-function summarise(scenario, baseline) {
+function difference(scenario, baseline) {
   const amount = (value) => value.toLocaleString("en-US", { maximumSignificantDigits: 3 });
-  const signed = (more) => `${amount(Math.abs(more))} ${more > 0 ? "more" : "less"}`;
+  const signed = (more) =>
+    more ? `${amount(Math.abs(more))} ${more > 0 ? "more" : "less"}` : "the same";
+  const [travel, penalty, stranded] = [costs.travel, costs.penalty, costs.stranded]
+    .map((all) => all[scenario] - all[baseline]);
+  const total = travel + penalty;
+  const parts = penalty
+    ? `: ${signed(penalty)} for unserved demand, and ${signed(travel)} for travel` : "";
+  const sentences = [
+    total ? `Costs ${signed(total)} than the baseline, in ${unit} a day${parts}.`
+      : "Costs the same as the baseline.",
+  ];
+  if (total && Math.abs(total) <= costs.uncertainty[scenario] + costs.uncertainty[baseline]) {
+    sentences.push("That is too little to tell from the solver's gap.");
+  }
+  if (demands[scenario] !== demands[baseline]) {
+    sentences.push("The demand differs, so this is neither a saving nor a harm.");
+  } else if (stranded && (isPenaltyLow || stranded * total <= 0)) {
+    sentences.push("The penalty may be under the stranded trips' own cost.");
+  }
+  return sentences.join(" ");
+}
+
+function summarise(scenario, baseline) {
   const troubles = {
     pending: "has not been solved yet.",
     failed: "failed, so it has no flows.",
@@ -70,11 +92,7 @@ function summarise(scenario, baseline) {
   } else if (scenario === baseline) {
     summary.textContent = "This scenario is the baseline.";
   } else {
-    const [travel, penalty] = [costs.travel, costs.penalty].map((all) => all[scenario] - all[baseline]);
-    const doubt = costs.uncertainty[scenario] + costs.uncertainty[baseline];
-    summary.textContent = `Costs ${signed(travel + penalty)} than the baseline, in ${unit} a day`
-      + (penalty ? `: ${signed(penalty)} for unserved demand, and ${signed(travel)} for travel` : "")
-      + (Math.abs(travel + penalty) > doubt ? "." : ". That is too little to tell from the solver's gap.");
+    summary.textContent = difference(scenario, baseline);
   }
 }
 

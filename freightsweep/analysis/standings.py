@@ -1,0 +1,111 @@
+"""What a table of `rank` lets one say: who leads, who is level, and what is still in doubt."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from freightsweep.analysis.tightening import TIE_GAP
+
+# A printed ranking has this many rows by default, and the report's has fewer.
+MOST_TOLD = 20
+
+
+def alternatives(table: pd.DataFrame) -> pd.DataFrame:
+    """The ranked options that carry the baseline's freight, less the baseline; the best first."""
+    is_other = table["option"] != table.attrs["baseline"]
+    return table[is_other & ~table["changes_demand"]].dropna(subset="benefit")
+
+
+def baseline(table: pd.DataFrame) -> pd.DataFrame:
+    return table[table["option"] == table.attrs["baseline"]]
+
+
+def gains_and_harms(table: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The options that clearly save, and those that clearly cost, each with the largest first."""
+    rows = alternatives(table)
+    clear = rows[~rows["within_gap"]]
+    return clear[clear["benefit"] > 0], clear[clear["benefit"] < 0][::-1]
+
+
+def is_mostly_harm(table: pd.DataFrame) -> bool:
+    """Whether a reader wants the most harmful option first, as with outages."""
+    benefit = table["benefit"][~table["changes_demand"]]
+    return bool(benefit.median() <= 0 and benefit.sum() < 0)
+
+
+def level_with(table: pd.DataFrame, row: pd.Series) -> pd.DataFrame:
+    """The other options whose benefit cannot be told from this one's, the nearest first."""
+    others = alternatives(table).drop(row.name)
+    distance = (others["benefit"] - row["benefit"]).abs()
+    is_level = distance <= others["own_uncertainty"] + row["own_uncertainty"]
+    return others.loc[distance[is_level].sort_values(kind="stable").index]
+
+
+def overlaps(middle: pd.Series, bound: pd.Series) -> pd.Series:
+    """Whether each range, `middle` give or take `bound`, meets another."""
+    low = (middle - bound).sort_values()
+    high = (middle + bound)[low.index]
+    return ((low <= high.cummax().shift(1)) | (high >= low.shift(-1)))[middle.index]
+
+
+def is_exact(*parts: pd.DataFrame) -> bool:
+    """Whether these options are solved so tightly that what is level among them is a true tie."""
+    return all((rows["gap"] <= TIE_GAP).all() for rows in parts)
+
+
+def mark_notes(table: pd.DataFrame, shown: pd.DataFrame) -> list[str]:
+    """The key to `~` and `=`, which mark the rows shown that are `within_gap` or `tied`."""
+    unclear, tied = shown[shown["within_gap"]], shown[shown["tied"] & ~shown["within_gap"]]
+    notes = []
+    for mark, rows, whom, others in (
+        ("~", unclear, table.attrs["baseline"], [baseline(table)]),
+        ("=", tied, "another option", [level_with(table, row) for _, row in tied.iterrows()]),
+    ):
+        if len(rows) and is_exact(rows, *others):
+            notes.append(f"{mark} ties with {whom}.")
+        elif len(rows):
+            notes.append(f"{mark} cannot be told from {whom} at this solver gap.")
+    return notes
+
+
+def best_for_cost(table: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The clear gains that have a cost, the best for it first, and those level with the first.
+
+    A free option is the best for its cost, and of two free ones that which saves more.
+    """
+    gains, _ = gains_and_harms(table)
+    if "benefit_per_cost" not in gains:
+        return gains[:0], gains[:0]
+    rows = gains.dropna(subset="benefit_per_cost")
+    rows = rows.sort_values("benefit_per_cost", ascending=False, kind="stable")
+    if rows.empty:
+        return rows, rows
+    if (is_free := np.isinf(rows["benefit_per_cost"])).any():
+        level = level_with(table, rows.iloc[0])
+        return rows, level[level.index.isin(rows.index[is_free])]
+    ratio = rows["benefit_per_cost"]
+    bound = ratio * rows["uncertainty"] / rows["benefit"]
+    return rows, rows[ratio + bound >= ratio.iloc[0] - bound.iloc[0]][1:]
+
+
+def told(table: pd.DataFrame) -> pd.DataFrame:
+    """The options that a reader is shown: the two ends, then those of most effect."""
+    rows = alternatives(table)
+    printed = rows[::-1] if is_mostly_harm(table) else rows
+    largest = rows["benefit"].abs().nlargest(MOST_TOLD)
+    order = [*printed.index[:1], *printed.index[-1:], *largest.index, *printed.index[:MOST_TOLD]]
+    return rows.loc[list(dict.fromkeys(order))]
+
+
+def open_questions(table: pd.DataFrame) -> Iterator[list[object]]:
+    """The options that each doubtful sign or order hangs on, the most pressing first."""
+    first = table.attrs["baseline"]
+    priced, level = best_for_cost(table)
+    for place, (_, row) in enumerate(told(table).iterrows()):
+        if row["within_gap"]:
+            yield [first, row["option"]]
+        elif row["tied"]:
+            yield from ([row["option"], other] for other in level_with(table, row)["option"])
+        if place == 0:
+            yield from ([first, priced["option"].iloc[0], other] for other in level["option"])
