@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
-from freightsweep.analysis.measure import Measure
+from freightsweep.analysis.measure import ROUNDING, Measure
 from freightsweep.analysis.origin import origin_of, trip_costs
-from freightsweep.analysis.prices import short
+from freightsweep.analysis.prices import by_class, parameter, short
 from freightsweep.analysis.selection import Numbers, Selection
-from freightsweep.engine.problem import Mask
+from freightsweep.engine.problem import Floats, Mask
 from freightsweep.study import OptionAxis
 from freightsweep.study.edits import DemandEdit, TypedEdit
 
@@ -20,9 +21,12 @@ MOST_RECHECKS = 24
 def demand_kinds(selection: Selection) -> Numbers:
     """For each scenario, a number that it shares with those that carry the same freight."""
     data = selection.data
-    totals = np.nan_to_num(selection.by_number(data["demand"]))
-    mantissa, exponent = np.frexp(totals)
-    columns = [mantissa.round(12), exponent]
+    demand = data["demand"]
+    if "shifted" in data:  # freight that changes mode is the same freight
+        trucks = parameter(data, "trucks_per_shifted_container")
+        demand = demand + data["shifted"] * by_class([trucks, xr.DataArray(0), xr.DataArray(-1)])
+    totals = np.nan_to_num(selection.by_number(demand))
+    columns = [_levels(of_class, ROUNDING * totals.max()) for of_class in totals.T]
     # Edits by zone can move freight from one pair to another, and leave the totals as they were.
     for axis in selection.study.grid if selection.study else ():
         if isinstance(axis, OptionAxis) and axis.name in selection.axes:
@@ -32,10 +36,17 @@ def demand_kinds(selection: Selection) -> Numbers:
     return np.unique(np.column_stack(columns), axis=0, return_inverse=True)[1].ravel()
 
 
+def _levels(values: Floats, tolerance: float) -> Numbers:
+    """Values that differ only by rounding share a number."""
+    distinct, at = np.unique(values, return_inverse=True)
+    return np.cumsum(np.diff(distinct, prepend=distinct[0]) > tolerance, dtype=np.intp)[at]
+
+
 def _by_zone(option: tuple[TypedEdit, ...]) -> str:
     edits = (edit for edit, _ in option if isinstance(edit, DemandEdit) and edit.scale_demand != 1)
     chosen = (edit for edit in edits if edit.origins or edit.destinations)
-    return str(sorted(edit.model_dump_json(exclude={"cost"}) for edit in chosen))
+    effect = {"scale_demand", "classes", "origins", "destinations"}
+    return str(sorted(edit.model_dump_json(include=effect) for edit in chosen))
 
 
 class LowPenalty(NamedTuple):

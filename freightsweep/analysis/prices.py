@@ -10,6 +10,7 @@ from pydantic import ValidationError
 
 from freightsweep.errors import Finding, InputError, on_command_line
 from freightsweep.study import Model, ParameterAxis, Study, Values
+from freightsweep.study.money import has_hourly_values
 from freightsweep.study.schema import explain
 from freightsweep.vocabulary import CLASSES
 
@@ -34,7 +35,7 @@ def merge_values(study: Mapping[str, Any], overrides: Overrides | None) -> Value
     values = Values.model_validate(
         below | above | {"unserved": below["unserved"] | above["unserved"]}
     )
-    if values.currency and not is_money(values):
+    if values.currency and not has_hourly_values(values):
         problem = (
             f"The currency is {values.currency}, but no hour has a value in it, so travel and "
             "penalties would be counted in truck-hour equivalents."
@@ -43,10 +44,6 @@ def merge_values(study: Mapping[str, Any], overrides: Overrides | None) -> Value
         fix = f"Say what an hour is worth, as in {given}, or remove the currency."
         raise InputError(Finding("values.currency", problem, fix))
     return values
-
-
-def is_money(values: Values) -> bool:
-    return any(getattr(values, name) is not None for name in CLASSES)
 
 
 def parameter(dataset: xr.Dataset, name: str) -> xr.DataArray:
@@ -126,7 +123,7 @@ def describe(values: Values, hourly: xr.DataArray, time_unit: str) -> dict[str, 
     is_named = time_unit.isalpha()  # a TNTP file has a unit of its own
     one = time_unit.removesuffix("s") if is_named else "time unit"
     unit = f"truck-{one if is_named else 'time'} equivalents"
-    if is_money(values):
+    if has_hourly_values(values):
         unit = values.currency or "money"
     sentence = f"Costs are in {unit} a day. One {one} is worth: {by_name(hourly)}."
     return {"unit": unit, "prices": [sentence]}

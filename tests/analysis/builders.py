@@ -40,12 +40,16 @@ def dataset(axes, hours, **variables):
     )
 
 
-def network(folder, links, demand, **study):
-    """A study of these rows. Nodes named `r...` are road, `t...` rail, and the rest zones."""
+def network(folder, links, demand, placed=False, **study):
+    """A study of these rows. Nodes named `r...` are road, `t...` rail, and the rest zones.
+
+    Only `placed` nodes have coordinates, since lengths that do not fit them draw a warning.
+    """
     rows = [row.split(",") for row in links.split()]
     names = sorted({node for row in rows for node in row[1:3]})
     kinds = {"r": "road", "t": "rail"}
-    nodes = [f"{n},{kinds.get(n[0], 'centroid')},{-90 + at},40" for at, n in enumerate(names)]
+    places = [f"{-90 + at},40" if placed else "," for at in range(len(names))]
+    nodes = [f"{n},{kinds.get(n[0], 'centroid')},{at}" for n, at in zip(names, places, strict=True)]
     tables = {
         "nodes": ["node_id,kind,lon,lat", *nodes],
         "links": [HEADER, *links.split()],
@@ -64,7 +68,7 @@ def corridor(folder, **study):
         slow,A,B,road,no,900,20,200,1,1
         track,A,B,rail,yes,50,1,20,1,1
     """
-    return network(folder, links, "A,B,300,12,0 B,A,0,8,0", **study)
+    return network(folder, links, "A,B,300,12,0 B,A,0,8,0", placed=True, **study)
 
 
 def road_and_rail(folder, seed, **study):

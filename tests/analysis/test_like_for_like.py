@@ -3,7 +3,9 @@ import pytest
 import freightsweep
 from freightsweep import ResultWarning
 from freightsweep.analysis import compare, rank
-from tests.analysis.builders import network
+from freightsweep.analysis.like_for_like import demand_kinds
+from freightsweep.analysis.selection import select
+from tests.analysis.builders import dataset, network
 
 LINKS = "local,A,B,road,no,50,1,,, long,A,C,road,no,1800,30,,,"
 CUT = [{"close": {"link_id": "long"}}]
@@ -29,6 +31,15 @@ def test_a_penalty_under_the_stranded_trips_own_cost_is_named(tmp_path):
     assert not rank(data, "plan", values={"unserved": 31})["low_penalty"].any()
     with pytest.warns(ResultWarning, match="may be under"):
         rank(data.drop_encoding(), "plan", values={"unserved": 12})
+
+
+def test_freight_that_changes_mode_is_no_change_of_demand():
+    data = dataset({"plan": ["none", "shift", "slump"]}, 1)
+    data["demand"][:] = [[100, 0, 0], [100 - 2 * 0.1, 0, 0.3 - 0.2], [90, 0, 0]]
+    data["shifted"] = "plan", [0, 0.1, 0]
+    data.attrs["model"] = {"trucks_per_shifted_container": 2}
+    none, shift, slump = demand_kinds(select(data))
+    assert none == shift != slump
 
 
 def test_demand_that_only_moves_between_pairs_is_a_change_of_demand(tmp_path):
