@@ -1,13 +1,25 @@
 PYTHON ?= python3
 BIN := .venv/bin
+OLDEST ?= build/oldest
 
-.PHONY: run test lint
+.PHONY: run test test-oldest lint
 
 run: .venv/installed
 	$(BIN)/python cli.py sweep configs/beta.yaml
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(TESTS)
+
+# The tests again, with each dependency at the lowest version that pyproject.toml allows.
+# Old versions use what the newest of their own dependencies deprecate, so that warning is let pass.
+test-oldest:
+	$(PYTHON) -m venv --clear $(OLDEST)
+	$(OLDEST)/bin/python -m pip install --quiet uv
+	$(OLDEST)/bin/uv pip compile --quiet --python $(OLDEST) --resolution lowest-direct \
+		--only-binary :all: --extra omx --extra s3 pyproject.toml > $(OLDEST)/resolved.txt
+	$(OLDEST)/bin/uv pip install --quiet --python $(OLDEST) \
+		--constraints $(OLDEST)/resolved.txt --editable '.[dev]'
+	$(OLDEST)/bin/pytest -W ignore::DeprecationWarning $(TESTS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check

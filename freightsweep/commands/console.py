@@ -56,6 +56,10 @@ def reporting_errors() -> Iterator[None]:
         except InputError as error:
             print_findings(error.findings)
             raise typer.Exit(2) from None
+        except MemoryError:
+            fix = "Use a smaller grid or network, or a machine with more."
+            print_findings([Finding("", "There is not enough memory.", fix)])
+            raise typer.Exit(2) from None
         except BrokenPipeError:
             raise
         except OSError as error:

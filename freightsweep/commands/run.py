@@ -29,7 +29,6 @@ app = typer.Typer()
 OverwriteOption = Annotated[
     bool, typer.Option("--overwrite", help="Discard the results that the store holds.")
 ]
-RESUME = "What was solved is kept: run the same command to go on."
 
 
 @app.command()
@@ -54,7 +53,8 @@ def sweep(
     """Solve a study's grid into a store. Run it again to resume or extend."""
     began = time.monotonic()
     with reporting_errors():
-        from freightsweep.running.grid import check_cluster_choice, finish, review_store
+        from freightsweep.running.grid import finish, resume_advice, review_store
+        from freightsweep.running.workers import check_cluster_choice
         from freightsweep.scenarios import load_plan
         from freightsweep.store.survey import Survey
 
@@ -69,11 +69,11 @@ def sweep(
             with progress_bar("Solving") as bar:
                 store, count = finish(update, bar, workers, scheduler)
         except KeyboardInterrupt:
-            stderr.print(f"Interrupted. {RESUME}")
+            stderr.print(f"Interrupted. {resume_advice(overwrite)}")
             raise typer.Exit(130) from None
         except OSError as error:
             problem = f"The store cannot be written: {error.strerror or error}."
-            fix = f"Check its permissions and the free space. {RESUME}"
+            fix = f"Check its permissions and the free space. {resume_advice(overwrite)}"
             print_findings([Finding(str(update.folder), problem, fix)])
             raise typer.Exit(2) from None
 
@@ -92,8 +92,8 @@ def _print_estimate(update: "StoreUpdate", workers: int | None) -> None:
 
     from freightsweep import engine
     from freightsweep.running.estimate import estimate
-    from freightsweep.running.grid import default_workers
     from freightsweep.running.observer import COMPILING
+    from freightsweep.running.workers import default_workers
 
     engine.load_kernels(lambda: stderr.print(COMPILING))
     plan, guess, left = update.layout.plan, estimate(update.layout), update.left_to_solve

@@ -6,21 +6,43 @@ import logging
 import os
 import subprocess
 import sys
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import dask
 from distributed import Client, LocalCluster, Worker
 
+from freightsweep import engine
 from freightsweep.errors import Finding, InputError, listing, setting
-from freightsweep.running.tasks import Job, objection, this_version
+from freightsweep.running.observer import COMPILING, Observer, Silent
+from freightsweep.running.tasks import Job, objection, this_version, version_objection
+from freightsweep.running.workers import ClusterLostError, check_cluster_choice, default_workers
 
+# Beyond a few threads the GIL limits a sweep, and a long one repays the start of processes.
+MOST_THREADS = 4
+LONG_SWEEP = 1000
+# How long a local worker process may take to start, or to replace one that has died.
+START_SECONDS = 180.0
 # Left to itself, Dask opens its HTTP ports on every interface, dashboard or not.
 LOOPBACK = "127.0.0.1"
 _ANY_PORT = f"{LOOPBACK}:0"
 # Dask has glibc return freed memory at once, and each iteration would then fault its arrays back.
 _KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TOP_PAD_": str(2**26)}
+
+
+class LocalClient(Client):
+    """Of a cluster started here, which does not grow, and whose workers nobody else replaces."""
+
+    minder: "subprocess.Popen[bytes] | None" = None  # starts worker processes, and restarts them
+
+    def check_workers_can_come(self, waited: float) -> None:
+        """Call it while there are none."""
+        if self.minder and self.minder.poll() is None and waited < START_SECONDS:
+            return
+        problem = "The local workers have died, or cannot start, perhaps for want of memory."
+        raise ClusterLostError(Finding("", problem, f"A lower {setting('workers')} needs less."))
 
 
 class _PromptWorker(Worker):
@@ -29,6 +51,37 @@ class _PromptWorker(Worker):
     async def close(self, *args: Any, **options: Any) -> Any:
         options["executor_wait"] = False
         return await super().close(*args, **options)
+
+
+@contextlib.contextmanager
+def open_cluster(
+    workers: int | None = None,
+    scheduler: str | os.PathLike[str] | None = None,
+    client: Client | None = None,
+    *,
+    scenarios: int,
+    processes: bool | None = None,
+    observer: Observer | None = None,
+) -> Iterator[Client]:
+    """A client whose workers have this version, for about that many `scenarios`.
+
+    The caller's own `client` is left open. Local workers are `processes` or threads, by default
+    whichever is the quicker.
+    """
+    check_cluster_choice(workers, scheduler, client)
+    with contextlib.ExitStack() as stack:
+        if scheduler is not None:
+            client = stack.enter_context(_connect(os.fspath(scheduler)))
+        if client is not None:
+            _check_versions(client)
+            yield client
+            return
+        engine.load_kernels(lambda: (observer or Silent()).say(COMPILING))  # once, for them all
+        workers = workers or default_workers()
+        if processes is None:
+            processes = workers > MOST_THREADS and scenarios >= LONG_SWEEP
+        start = local_processes if processes else local_threads
+        yield stack.enter_context(start(max(min(workers, scenarios), 1)))
 
 
 @contextlib.contextmanager
@@ -49,30 +102,42 @@ def local_processes(workers: int) -> Iterator[Client]:
             *("--host", LOOPBACK, "--no-dashboard", "--dashboard-address", _ANY_PORT),
             *("--death-timeout", "60"),
         ]
-        nannies = subprocess.Popen(
+        minder = client.minder = subprocess.Popen(
             command,
-            env=_KEEP_FREED_MEMORY | os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+            env=_KEEP_FREED_MEMORY | os.environ | _search_path(),
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             start_new_session=True,  # Ctrl-C is for the run, which then ends them in order
         )
         try:
+            began = time.monotonic()
             while not client.nthreads():
-                with contextlib.suppress(subprocess.TimeoutExpired):
-                    code = nannies.wait(0.1)
-                    raise ChildProcessError(f"Dask's workers did not start (exit {code})")
+                client.check_workers_can_come(time.monotonic() - began)
+                time.sleep(0.1)
             yield client
         finally:
-            nannies.terminate()
+            minder.terminate()
             try:
-                nannies.wait(10)
+                minder.wait(10)
             except subprocess.TimeoutExpired:
-                nannies.kill()
-                nannies.wait()
+                minder.kill()
+                minder.wait()
+
+
+def _search_path() -> dict[str, str]:
+    """Where a worker looks for modules: as here, but in the user's own folders last.
+
+    Python would look in the working folder first, where any file could hide a library.
+    """
+    users = {Path.cwd().resolve(), Path(sys.argv[0]).resolve().parent}
+    users.discard(Path(__file__).resolve().parents[2])  # unless freightsweep is run from there
+    folders = [Path(entry).resolve() for entry in sys.path]
+    ordered = sorted(folders, key=users.__contains__)
+    return {"PYTHONPATH": os.pathsep.join(map(str, ordered)), "PYTHONSAFEPATH": "1"}
 
 
 @contextlib.contextmanager
-def _local_cluster(**workers: int) -> Iterator[Client]:
+def _local_cluster(**workers: int) -> Iterator[LocalClient]:
     with (
         dask.config.set({"distributed.worker.profile.enabled": False}),
         LocalCluster(
@@ -86,12 +151,12 @@ def _local_cluster(**workers: int) -> Iterator[Client]:
             memory_limit=0,  # a worker that paused for want of memory would never resume
             silence_logs=logging.CRITICAL,
         ) as cluster,
-        Client(cluster, set_as_default=False) as client,
+        LocalClient(cluster, set_as_default=False) as client,
     ):
         yield client
 
 
-def connect(scheduler: str) -> Client:
+def _connect(scheduler: str) -> Client:
     """To an address, or to the one in a scheduler file."""
     place = setting("scheduler", scheduler)
     is_file = "://" not in scheduler and (Path(scheduler).exists() or ":" not in scheduler)
@@ -111,14 +176,21 @@ def _address_in(file: Path) -> str:
     return content["address"]
 
 
-def check_workers(client: Client, job: Job) -> None:
-    """Every worker must have this version of freightsweep, and see the run's store."""
+def check_store_is_seen(client: Client, job: Job) -> None:
+    _ask_workers(client, objection, job)
+
+
+def _check_versions(client: Client) -> None:
     try:
         client.run_on_scheduler(this_version)  # it unpickles the tasks too
     except Exception as error:
         raise InputError(Finding("The scheduler", cannot_run(error))) from None
+    _ask_workers(client, version_objection, this_version())
+
+
+def _ask_workers(client: Client, objects: Callable[[Any], str | None], subject: object) -> None:
     by_problem: dict[str, list[str]] = {}
-    for worker, answer in client.run(objection, job, on_error="return").items():
+    for worker, answer in client.run(objects, subject, on_error="return").items():
         if isinstance(answer, OSError):
             continue  # it has just left
         if isinstance(answer, Exception):

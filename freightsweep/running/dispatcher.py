@@ -1,4 +1,4 @@
-"""Feed tasks to a cluster, a few at a time, and outlive its workers."""
+"""Feed tasks to a cluster, a limited number at a time, and outlive its workers."""
 
 import itertools
 import queue
@@ -9,15 +9,17 @@ from concurrent.futures import CancelledError
 from typing import Any, TypeVar
 
 from distributed import Client, Future, KilledWorker
-from distributed.client import ClosedClientError
 from distributed.comm import CommClosedError
 
 from freightsweep.errors import Finding, InputError
-from freightsweep.running.clusters import cannot_run
+from freightsweep.running.clusters import LocalClient, cannot_run
 from freightsweep.running.observer import Observer
+from freightsweep.running.workers import ClusterLostError
 
-# Enough waiting tasks that no thread idles, and that an adaptive cluster sees reason to grow.
+# Enough waiting tasks that no thread idles.
 TASKS_PER_THREAD = 4
+# An adaptive cluster grows by a thread for every 5 s of the work that its scheduler can see.
+BACKLOG = 1000
 POLL_SECONDS = 1.0
 KILLED = "It killed every worker that tried it, perhaps for want of memory."
 
@@ -35,17 +37,20 @@ def dispatch(
 
     `call` gives a task's function and then its arguments, and `land` is handed its result.
     """
-    waiting, threads = iter(tasks), _threads(client, observer)
+    waiting, threads = enumerate(tasks), _threads(client, observer)
+    backlog = 0 if isinstance(client, LocalClient) else BACKLOG
+    run = uuid.uuid4().hex
     flying: dict[Future, Task] = {}
     landed: queue.SimpleQueue[Future] = queue.SimpleQueue()
     fatal: list[Task] = []
     try:
         while True:
-            room = TASKS_PER_THREAD * max(next(threads), 1) - len(flying)
-            for task in itertools.islice(waiting, max(room, 0)):
+            room = backlog + TASKS_PER_THREAD * max(next(threads), 1) - len(flying)
+            for number, task in itertools.islice(waiting, max(room, 0)):
                 function, *arguments = call(task)
-                key = f"{function.__name__.strip('_')}-{uuid.uuid4().hex}"
-                future = client.submit(function, *arguments, key=key)
+                # Keys of one group wait on the scheduler, where a dying worker cannot taint them.
+                key = (f"{function.__name__.strip('_')}-{run}", number)
+                future = client.submit(function, *arguments, key=key, priority=-number)
                 flying[future] = task
                 future.add_done_callback(landed.put)
             if not flying:
@@ -59,9 +64,11 @@ def dispatch(
                 land(task, _result(future))
             except KilledWorker:
                 fatal.append(task)
-    except (CancelledError, CommClosedError, ClosedClientError):
-        problem = "The connection to the scheduler was lost. What was solved is kept."
-        raise InputError(Finding("", problem, "Run the same command to go on.")) from None
+    except Exception as error:
+        # A client that has closed raises a bare `Exception` in some versions of Dask.
+        if client.status == "running" and not isinstance(error, CancelledError | CommClosedError):
+            raise
+        raise ClusterLostError(Finding("", "The connection to the scheduler was lost.")) from None
     finally:
         for future in flying:
             future.release()
@@ -80,10 +87,14 @@ def _result(future: Future) -> Any:
 
 def _threads(client: Client, observer: Observer) -> Iterator[int]:
     """The cluster's size, which changes as workers come and go."""
-    count = None
+    count, last_seen = None, time.monotonic()
     while True:
         before, count = count, sum(client.nthreads().values())
-        if count == 0 != before:
+        if count:
+            last_seen = time.monotonic()
+        elif isinstance(client, LocalClient):
+            client.check_workers_can_come(time.monotonic() - last_seen)
+        elif before != 0:
             observer.say("Waiting for workers to join the cluster.")
         until = time.monotonic() + POLL_SECONDS
         yield count

@@ -2,13 +2,17 @@
 
 import contextlib
 import os
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from freightsweep import engine
+import psutil
+
 from freightsweep.arguments import checked
-from freightsweep.errors import Finding, InputError, warn
-from freightsweep.running.observer import COMPILING, Observer, Silent
+from freightsweep.errors import Finding, InputError, setting, warn
+from freightsweep.running.observer import Observer, Silent
 from freightsweep.running.tasks import Job, this_version
+from freightsweep.running.workers import ClusterLostError, check_cluster_choice
 from freightsweep.scenarios import Plan, ProblemBuilder, load_plan
 from freightsweep.store import lease, open_store
 from freightsweep.store.folder import LocalFolder, open_folder
@@ -24,9 +28,8 @@ if TYPE_CHECKING:
 
 Location = str | os.PathLike[str]
 
-# Beyond a few threads the GIL limits a sweep, and a long one repays the start of processes.
-MOST_THREADS = 4
-LONG_SWEEP = 1000
+# A sweep's summary holds a few numbers for every scenario at once.
+SCENARIO_BYTES = 200
 
 
 @checked
@@ -70,6 +73,7 @@ def run(
 
 
 def review_store(plan: Plan, out: Location | None, overwrite: bool) -> StoreUpdate:
+    _check_grid_fits(plan)
     folder = open_folder(plan.study.output if out is None else out)
     return review(folder, lay_out(plan, ProblemBuilder(plan).pairs), overwrite)
 
@@ -89,40 +93,51 @@ def finish(
 
     from freightsweep.running import clusters, unfinished  # Dask takes a second to import
 
-    with contextlib.ExitStack() as stack:
-        if scheduler is not None:
-            client = stack.enter_context(clusters.connect(os.fspath(scheduler)))
+    with _advising(update), contextlib.ExitStack() as stack:
+        if scheduler is not None or client is not None:
+            given = clusters.open_cluster(None, scheduler, client, scenarios=update.left_to_solve)
+            client = stack.enter_context(given)
         held = stack.enter_context(lease.holding(folder))
         job = Job(folder.url, held.token, this_version())
         if client is not None:
-            clusters.check_workers(client, job)
+            clusters.check_store_is_seen(client, job)
         update = update.again()
         count = update.left_to_solve
         if count and client is None:
-            engine.load_kernels(lambda: observer.say(COMPILING))
+            processes = None if isinstance(folder, LocalFolder) else False
+            if held.inherited:
+                processes = True  # in case a scenario caused the crash, and would do so again
+            local = clusters.open_cluster(
+                workers, scenarios=count, processes=processes, observer=observer
+            )
+            client = stack.enter_context(local)
         store = apply(update, observer.say)
-        if count:
-            if client is None:
-                workers = workers or default_workers()
-                is_long = workers > MOST_THREADS and count >= LONG_SWEEP
-                # After a crash, in case a scenario caused it and would do so again.
-                apart = held.inherited or (is_long and isinstance(folder, LocalFolder))
-                start = clusters.local_processes if apart else clusters.local_threads
-                client = stack.enter_context(start(min(workers, count)))
+        if count and client is not None:
             unfinished.Finisher(client, store, job, observer).finish_store()
     return store, count
 
 
-def default_workers() -> int:
-    from dask.system import CPU_COUNT  # it heeds a container's limits
+def resume_advice(overwrite: bool) -> str:
+    if overwrite:
+        return f"What was solved is kept: to go on, run it without {setting('overwrite', True)}."
+    return "What was solved is kept: run the same command to go on."
 
-    return CPU_COUNT
+
+@contextlib.contextmanager
+def _advising(update: StoreUpdate) -> Iterator[None]:
+    try:
+        yield
+    except ClusterLostError as error:
+        [lost] = error.findings
+        advice = f"{lost.fix} {resume_advice(update.overwrite)}".strip()
+        raise InputError(replace(lost, fix=advice)) from None
 
 
-def check_cluster_choice(workers: int | None, scheduler: object, client: object = None) -> None:
-    choices = {"workers": workers, "scheduler": scheduler, "client": client}
-    given = [name for name, choice in choices.items() if choice is not None]
-    if len(given) > 1:
-        raise InputError(Finding(" and ".join(given), "Each chooses the cluster.", "Give one."))
-    if workers is not None and workers < 1:
-        raise InputError(Finding("workers", f"{workers} is too few.", "Give 1 or more."))
+def _check_grid_fits(plan: Plan) -> None:
+    most = psutil.virtual_memory().total // SCENARIO_BYTES
+    if plan.size > most:
+        problem = (
+            f"{plan.size:,} scenarios are too many: this machine's memory can keep track of "
+            f"{most:,}."
+        )
+        raise InputError(Finding("grid", problem, "Shorten an axis, or split the study."))

@@ -37,13 +37,19 @@ class Job:
     version: str
 
 
+def version_objection(version: str) -> str | None:
+    if this_version() == version:
+        return None
+    return (
+        f"It has freightsweep {this_version()}, and this run has {version}. "
+        "Install the same version on every worker."
+    )
+
+
 def objection(job: Job) -> str | None:
     """Why this process cannot work on the job, and the fix."""
-    if this_version() != job.version:
-        return (
-            f"It has freightsweep {this_version()}, and this run has {job.version}. "
-            "Install the same version on every worker."
-        )
+    if problem := version_objection(job.version):
+        return problem
     try:
         if lease.is_held(open_folder(job.url), job.token):
             return None

@@ -1,11 +1,14 @@
+import sys
 from dataclasses import replace
 
 import numpy as np
+import psutil
 import pytest
 
+from freightsweep import InputError
 from freightsweep.recheck import Rechecker
 from freightsweep.running import batch
-from freightsweep.running.clusters import local_threads
+from freightsweep.running.clusters import local_processes, local_threads
 from freightsweep.running.variables import variables_of
 from freightsweep.scenarios import ProblemBuilder, load_plan
 from tests.running.studies import WIDER, new_road, study
@@ -36,3 +39,20 @@ def test_scenarios_off_the_grid_are_solved_warm_and_alike_here_and_on_dask(off_t
     for scenario, one, other in zip(scenarios, here, there, strict=True):
         np.testing.assert_array_equal(one["class_flow"], other["class_flow"])
         assert Rechecker(builder.plan).recheck(scenario, one["class_flow"]).faults(1e-10) == []
+
+
+def test_users_modules_do_not_break_worker_processes_whose_death_ends_a_batch(
+    off_the_grid, tmp_path, monkeypatch
+):
+    for name in ("engine", "sweep", "freightsweep", "distributed", "click", "random", "numpy"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit('my own calculations')")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", ["", *sys.path])  # as in a notebook
+    builder, scenarios = off_the_grid
+    with local_processes(1) as client:
+        [solved] = batch.solve_batch(builder, scenarios[:1], variables_of, client=client)
+        assert solved["status"] == 1
+        for process in (*psutil.Process(client.minder.pid).children(), client.minder):
+            process.kill()
+        with pytest.raises(InputError, match="local workers have died"):
+            batch.solve_batch(builder, scenarios, variables_of, client=client)

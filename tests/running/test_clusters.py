@@ -1,25 +1,65 @@
 import logging
+import threading
 import urllib.request
+from concurrent.futures import ThreadPoolExecutor
 
 import dask
 import pytest
 import xarray as xr
-from distributed import LocalCluster, Security
+from distributed import Client, LocalCluster, Security
 
 import freightsweep
-from freightsweep.running import grid
-from freightsweep.running.clusters import local_threads
-from tests.running.studies import WIDER, files, invoke, loaded, run_in_turn, saved, study
+from freightsweep.running import clusters, dispatcher
+from freightsweep.running.clusters import local_threads, open_cluster
+from freightsweep.running.observer import Silent
+from tests.running.studies import WIDER, files, invoke, loaded, run_in_turn, saved, study, wait_for
 
 
 def test_a_worker_of_another_version_is_refused_before_anything_is_lost(tmp_path, monkeypatch):
     run_in_turn(study(), tmp_path)
     expected = files(tmp_path)
-    monkeypatch.setattr(grid, "this_version", lambda: "99.0")
+    monkeypatch.setattr(clusters, "this_version", lambda: "99.0")
     message = rf"Worker tcp.* has freightsweep {freightsweep.__version__}.* this run has 99.0"
     with local_threads(1) as client, pytest.raises(freightsweep.InputError, match=message):
         freightsweep.run(study({}), tmp_path, client=client, overwrite=True)
     assert files(tmp_path) == expected
+
+
+def test_a_cluster_is_checked_without_a_store_and_the_callers_client_stays_open(monkeypatch):
+    with open_cluster(workers=3, scenarios=2) as client:
+        assert sum(client.nthreads().values()) == 2
+        with open_cluster(client=client, scenarios=2) as same:
+            assert same is client
+        monkeypatch.setattr(clusters, "this_version", lambda: "99.0")
+        with pytest.raises(freightsweep.InputError, match=r"this run has 99\.0"):
+            open_cluster(scheduler=client.scheduler.address, scenarios=2).__enter__()
+        assert client.submit(abs, -1).result() == 1
+
+
+GATE = threading.Event()
+
+
+def wait_at_the_gate():
+    GATE.wait(60)
+
+
+def test_an_adaptive_cluster_sees_reason_to_grow_and_a_worker_holds_few_tasks():
+    GATE.clear()
+    with (
+        local_threads(1) as own,
+        Client(own.scheduler.address, set_as_default=False) as client,
+        ThreadPoolExecutor() as pool,
+    ):
+        scheduler = own.cluster.scheduler
+        arguments = range(100), lambda _: (wait_at_the_gate,), lambda *_: None, Silent()
+        try:
+            fatal = pool.submit(dispatcher.dispatch, client, *arguments)
+            wait_for(lambda: len(scheduler.tasks) == 100, seconds=30)
+            assert client.sync(client.scheduler.adaptive_target) >= 8
+            assert sum(map(len, client.processing().values())) <= 3
+        finally:
+            GATE.set()
+        assert fatal.result() == []
 
 
 def test_a_tls_scheduler_is_reached_through_dasks_own_settings(tmp_path):

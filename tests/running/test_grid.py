@@ -9,8 +9,10 @@ import xarray as xr
 
 import freightsweep
 from freightsweep import engine
+from freightsweep.errors import Finding
 from freightsweep.running import dispatcher, unfinished
 from freightsweep.running.clusters import local_threads
+from freightsweep.running.workers import ClusterLostError
 from freightsweep.store import blocks
 from freightsweep.store.folder import Folder, LocalFolder
 from tests.running.studies import CLOSED, files, invoke, loaded, run_in_turn, saved, study
@@ -116,6 +118,31 @@ def test_a_full_disk_is_explained_and_can_be_resumed(config, tmp_path, monkeypat
     assert invoke("sweep", config).exit_code == 0
     run_in_turn(config, tmp_path / "expected")
     assert files(tmp_path / "store", False) == files(tmp_path / "expected", False)
+
+
+@pytest.mark.parametrize(
+    "stop",
+    [KeyboardInterrupt(), OSError(errno.ENOSPC, "Full"), ClusterLostError(Finding("", "Gone."))],
+    ids=["ctrl-c", "full disk", "lost cluster"],
+)
+def test_the_advice_on_going_on_never_repeats_overwrite(config, monkeypatch, stop):
+    def stopped(_):
+        raise stop
+
+    monkeypatch.setattr(unfinished.Finisher, "finish_store", stopped)
+    advice = " ".join(invoke("sweep", config, "--overwrite").stderr.split())
+    assert advice.endswith("to go on, run it without --overwrite.")
+    assert "same command" not in advice
+
+
+@pytest.mark.parametrize("flags", [[], ["--dry-run"]])
+def test_a_grid_too_large_for_memory_is_refused_before_anything_is_written(tmp_path, flags):
+    grid = {f"a{axis}": {f"o{option}": [] for option in range(10)} for axis in range(12)}
+    config = saved(study(grid, max_scenarios=10**12, output="store"), tmp_path / "study.yaml")
+    result = invoke("sweep", config, *flags)
+    assert result.exit_code == 2
+    assert "1,000,000,000,000 scenarios are too many" in result.stderr
+    assert not (tmp_path / "store").exists()
 
 
 def test_an_impossible_place_is_explained(config):
