@@ -10,7 +10,7 @@ from freightsweep.errors import InputError, ResultWarning
 from freightsweep.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from freightsweep.analysis import compare, export, rank, screen, sensitivity
+    from freightsweep.analysis import appraise, compare, export, rank, screen, sensitivity
     from freightsweep.faf import convert_faf
     from freightsweep.reporting import report
     from freightsweep.reporting.pictures import figure
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 __all__ = [
     "InputError",
     "ResultWarning",
+    "appraise",
     "compare",
     "convert_faf",
     "export",
@@ -35,7 +36,7 @@ __all__ = [
 _HOMES = {
     "freightsweep.running": ("run", "solve"),
     "freightsweep.faf": ("convert_faf",),
-    "freightsweep.analysis": ("compare", "export", "rank", "screen", "sensitivity"),
+    "freightsweep.analysis": ("appraise", "compare", "export", "rank", "screen", "sensitivity"),
     "freightsweep.reporting": ("report",),
     "freightsweep.reporting.pictures": ("figure",),
 }

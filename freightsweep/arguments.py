@@ -44,6 +44,7 @@ KINDS = {
     "source": Kind("a store's path, or its dataset", lambda v: _is_path(v) or _is_a(v, "Dataset")),
     "flows": Kind("a path, or a data frame", lambda v: _is_path(v) or _is_a(v, "DataFrame")),
     "values": Kind('a mapping such as {"truck": 80}', _is_mapping),
+    "appraisal": Kind('a mapping such as {"years": 30}', _is_mapping),
     "client": Kind("a Dask client", lambda value: hasattr(value, "submit")),
     "progress": Kind("a function", callable),
     "paths": Kind("an origin and a destination", lambda v: isinstance(v, Sized) and len(v) == 2),

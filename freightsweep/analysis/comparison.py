@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from freightsweep.analysis.like_for_like import demand_kinds, low_penalty
-from freightsweep.analysis.measure import Measure, measure
+from freightsweep.analysis.measure import Measure, measure, sum_of
 from freightsweep.analysis.origin import PAIR_LABELS, origin_of, trip_costs
 from freightsweep.analysis.prices import Overrides
 from freightsweep.analysis.segments import most_first, with_link_labels
@@ -76,9 +76,10 @@ def compare(
     if both.by_number(both.converged)[numbers].all():
         measured = tighten(measured, lambda now: [numbers] if _is_close(now, numbers) else [])
     parts = {
-        "travel": measured.travel,
-        "penalty": measured.penalty,
+        **measured.class_parts,
         "unserved": both.data["unserved"],
+        "cost": sum_of(measured.class_parts),
+        **measured.class_outcomes,
     }
     classes = xr.Dataset(
         {
@@ -87,7 +88,6 @@ def compare(
         },
         {"side": list(SIDES), "demand_class": measured.travel["demand_class"].values},
     )
-    classes["cost"] = classes["travel"] + classes["penalty"]
     classes["uncertainty"] = sum(float(measured.uncertainty.sel(place)) for place in places)
     classes["within_gap"] = _is_close(measured, numbers)
     is_exact = (both.by_number(measured.data["gap"])[numbers] <= TIE_GAP).all()
@@ -106,9 +106,9 @@ def compare(
 
 def _is_close(measured: Measure, numbers: Numbers) -> bool:
     """Whether the two scenarios' gaps could explain the whole change in cost."""
-    arrays = (*measured.totals(), measured.uncertainty)
-    travel, penalty, bound = (measured.selection.by_number(array)[numbers] for array in arrays)
-    return bool(abs(np.diff(travel) + np.diff(penalty))[0] <= bound.sum())
+    arrays = (measured.uncertainty, *measured.parts.values())
+    bound, *parts = (measured.selection.by_number(array)[numbers] for array in arrays)
+    return bool(abs(np.diff(parts).sum()) <= bound.sum())
 
 
 def _choose(selection: Selection, before: Labels, after: Labels) -> list[dict[str, Any]]:

@@ -22,7 +22,7 @@ def demand_kinds(selection: Selection) -> Numbers:
     """For each scenario, a number that it shares with those that carry the same freight."""
     data = selection.data
     demand = data["demand"]
-    if "shifted" in data:  # freight that changes mode is the same freight
+    if "shifted" in data.data_vars:  # freight that changes mode is the same freight
         trucks = parameter(data, "trucks_per_shifted_container")
         demand = demand + data["shifted"] * by_class([trucks, xr.DataArray(0), xr.DataArray(-1)])
     totals = np.nan_to_num(selection.by_number(demand))
@@ -57,10 +57,10 @@ class LowPenalty(NamedTuple):
 def low_penalty(measured: Measure, before: Numbers, after: Numbers) -> LowPenalty:
     """Where one scenario strands trips, for less than the other spends on carrying them."""
     selection = measured.selection
-    if not measured.is_penalty_given:  # the default is above the cost of any trip
+    if not measured.may_be_low:  # the default is above the cost of any trip
         return LowPenalty(np.zeros(len(before), bool), "")
     stranded = selection.by_number(measured.data["unserved"])
-    cost = np.add(*map(selection.by_number, measured.totals()))
+    cost = selection.by_number(measured.cost)
     # Each comparison both ways round, since either side may be the one that strands.
     serving, stranding = np.concatenate([before, after]), np.concatenate([after, before])
     strands_more = (stranded[stranding] > stranded[serving]).any(axis=1)

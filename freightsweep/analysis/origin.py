@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from freightsweep.analysis.selection import Selection, axes_of
@@ -13,9 +12,7 @@ from freightsweep.recheck import Rechecker
 from freightsweep.scenarios import Index, Plan, Scenario
 from freightsweep.store import open_store
 from freightsweep.store.layout import stored_plan
-from freightsweep.vocabulary import CLASSES
-
-PAIR_LABELS = ("pair_class", "pair_origin", "pair_destination")
+from freightsweep.store.verifying import PAIR_LABELS, pair_cells
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,10 +26,14 @@ class Origin:
     def scenario(self, number: int) -> Scenario:
         return self.plan.scenario(self._index(number))
 
-    def od_cost(self, number: int) -> Floats:
-        """(3, Z, Z): the cheapest paths, found again from the stored flows."""
+    def pair_costs(self, number: int) -> Floats:
+        """Of the selection's pairs: the cheapest paths, found again from the stored flows."""
         flows = self.whole["class_flow"][self._index(number)].values
-        return self._rechecker.recheck(self.scenario(number), flows).od_cost
+        return self._rechecker.recheck(self.scenario(number), flows).pair_cost[self._cells]
+
+    @cached_property
+    def _cells(self) -> tuple[np.ndarray, ...]:
+        return pair_cells(self.plan, *(self.selection.data[name].values for name in PAIR_LABELS))
 
     @cached_property
     def _rechecker(self) -> Rechecker:
@@ -61,17 +62,13 @@ def origin_of(selection: Selection) -> Origin | None:
 
 
 def trip_costs(selection: Selection, origin: Origin | None, number: int) -> Floats | None:
-    """What a trip of each pair costs in one scenario, in time; None if nothing tells."""
+    """What a trip of each pair costs in one scenario, as in the store; None if nothing tells."""
     data = selection.data
-    if "od_cost" in data:
-        dims = ("demand_class", "origin", "destination")
-        known = [data.get_index(dim) for dim in dims]
-        matrix = data["od_cost"].isel(selection.position(number)).transpose(*dims).values
-    elif origin:
-        zones = pd.Index(origin.plan.network.zones["zone"])
-        known, matrix = [pd.Index(CLASSES), zones, zones], origin.od_cost(number)
-    else:
-        return None
+    if "od_cost" not in data:
+        return origin.pair_costs(number) if origin else None
+    dims = ("demand_class", "origin", "destination")
+    known = [data.get_index(dim) for dim in dims]
+    matrix = data["od_cost"].isel(selection.position(number)).transpose(*dims).values
     cells = np.array(
         [index.get_indexer(data[n].values) for index, n in zip(known, PAIR_LABELS, strict=True)]
     )

@@ -10,8 +10,9 @@ from pydantic import ValidationError
 
 from freightsweep.errors import Finding, InputError, on_command_line
 from freightsweep.study import Model, ParameterAxis, Study, Values
-from freightsweep.study.money import has_hourly_values
+from freightsweep.study.money import US_COSTS, has_hourly_values
 from freightsweep.study.schema import explain
+from freightsweep.study.settings import PRICES_OF_HARM
 from freightsweep.vocabulary import CLASSES
 
 Overrides = Mapping[str, Any]
@@ -19,9 +20,13 @@ Overrides = Mapping[str, Any]
 _WEIGHTS = ("trucks_per_container", "containers_per_train")
 # A trip delays others by up to `power` times its own delay, and may cross several bottlenecks.
 PENALTY_MARGIN = 100
+# In money a penalty reaches an appraisal, so it is kept nearer to a real loss, and is checked.
+MONEY_MARGIN = 10
 
 
-def merge_values(study: Mapping[str, Any], overrides: Overrides | None) -> Values:
+def merge_values(
+    study: Mapping[str, Any], overrides: Overrides | None, in_money: bool = False
+) -> Values:
     """The study's `values`, with those of `overrides`, which is written in the same way, on top."""
     try:
         below, above = (
@@ -32,18 +37,28 @@ def merge_values(study: Mapping[str, Any], overrides: Overrides | None) -> Value
         first = error.errors()[0]
         place = ".".join(map(str, ("values", *first["loc"])))
         raise InputError(Finding(place, *explain(first, Values))) from None
+    # A rate by the kilometre replaces one by the mile, and the other way round.
+    replaced = {name.rpartition("_")[0] for name in above if name.endswith(("_mile", "_km"))}
+    below = {name: v for name, v in below.items() if name.rpartition("_")[0] not in replaced}
     values = Values.model_validate(
         below | above | {"unserved": below["unserved"] | above["unserved"]}
     )
-    if values.currency and not has_hourly_values(values):
+    if in_money and has_hourly_values(values):
+        problem = "This study's costs are in money already, so time would be counted twice."
+        raise InputError(Finding("values", problem, "Sweep with other costs under `model`."))
+    in_currency = [name for name in ("currency", *PRICES_OF_HARM) if getattr(values, name)]
+    if in_currency and not in_money and not has_hourly_values(values):
         problem = (
-            f"The currency is {values.currency}, but no hour has a value in it, so travel and "
-            "penalties would be counted in truck-hour equivalents."
+            f"The currency is {values.currency or 'not named'}, but no hour has a value in it, so "
+            "travel would be counted in truck-hour equivalents."
         )
-        given = "--value truck=75" if on_command_line.get() else "values={'truck': 75}"
-        fix = f"Say what an hour is worth, as in {given}, or remove the currency."
-        raise InputError(Finding("values.currency", problem, fix))
+        fix = f"Say what an hour is worth, as in {how_to_value_an_hour()}, or remove this."
+        raise InputError(Finding(f"values.{in_currency[0]}", problem, fix))
     return values
+
+
+def how_to_value_an_hour() -> str:
+    return "--value truck=75" if on_command_line.get() else "values={'truck': 75}"
 
 
 def parameter(dataset: xr.Dataset, name: str) -> xr.DataArray:
@@ -104,16 +119,30 @@ def mean_trip(dataset: xr.Dataset) -> xr.DataArray:
     return dataset["total_cost"] / served.where(served > 1e-9 * dataset["demand"])
 
 
-def default_penalty_time(dataset: xr.Dataset) -> float:
+def longest_time(slowest_link: Any, all_links: Any) -> Any:
+    """Of numbers or arrays: the scale that a scenario's links set for the default penalty."""
+    return np.maximum(PENALTY_MARGIN * slowest_link, 2 * all_links)
+
+
+def default_penalty_in_money(dataset: xr.Dataset) -> xr.DataArray:
+    """By class: a round figure, well above its mean trip in any scenario."""
+    trips = mean_trip(dataset).fillna(0)
+    dearest = trips.max([dim for dim in trips.dims if dim != "demand_class"]).compute()
+    dearest = dearest.reindex(demand_class=list(CLASSES), fill_value=0)
+    # A class that never travels is priced by the others.
+    per_unit = float((dearest / (units := pricing_units(None, dataset))).max()) or 1.0
+    wanted = MONEY_MARGIN * dearest.where(dearest > 0, per_unit * units)
+    place = 10 ** np.floor(np.log10(wanted))
+    return np.ceil(wanted / place) * place
+
+
+def default_penalty_time(dataset: xr.Dataset, longest: xr.DataArray) -> float:
     """A power of ten, in the network's time, well above any trip of any scenario.
 
     No trip outlasts all the links end to end. The margin is for what a trip costs others, which
     stranding it would also save.
     """
-    scales = [PENALTY_MARGIN * mean_trip(dataset)]
-    if "travel_time" in dataset:
-        time = dataset["travel_time"].fillna(0)
-        scales += [PENALTY_MARGIN * time.max("link"), 2 * time.sum("link")]
+    scales = [PENALTY_MARGIN * mean_trip(dataset), longest]
     largest = xr.Dataset({at: scale.fillna(0).max() for at, scale in enumerate(scales)}).compute()
     return 10.0 ** math.ceil(math.log10(max(1.0, *map(float, largest.values()))))
 
@@ -126,7 +155,19 @@ def describe(values: Values, hourly: xr.DataArray, time_unit: str) -> dict[str, 
     if has_hourly_values(values):
         unit = values.currency or "money"
     sentence = f"Costs are in {unit} a day. One {one} is worth: {by_name(hourly)}."
-    return {"unit": unit, "prices": [sentence]}
+    return {"unit": unit, "is_money": has_hourly_values(values), "prices": [sentence]}
+
+
+def describe_money(attrs: Mapping[str, Any], values: Values) -> dict[str, Any]:
+    """The same for a study in money, from its store's attributes. Each default has its basis."""
+    unit = values.currency or attrs["money"]["currency"] or "money"
+    sentences = [f"Costs are in {unit} a day, and leave out tolls, which are transfers."]
+    by_basis: dict[str, list[str]] = {}
+    for name in attrs["money"]["defaults"]:
+        value, per, basis = US_COSTS[name]
+        by_basis.setdefault(basis, []).append(f"{value:g} a {per}")
+    bases = [f"By default, {' and '.join(costs)} ({why})." for why, costs in by_basis.items()]
+    return {"unit": unit, "is_money": True, "prices": sentences, "basis": bases}
 
 
 def by_name(prices: xr.DataArray) -> str:

@@ -91,31 +91,33 @@ class Contest:
         is_shared = is_first & (is_first.sum(axis=0) > 1)
         return [*doubts, self.scenarios[is_shared]] if is_shared.any() else doubts
 
-    def savings(self, measured: Measure) -> tuple[Floats, Floats]:
-        """(ranked option, case) against the baseline, in travel and in penalty.
+    def savings(self, measured: Measure) -> dict[str, Floats]:
+        """(ranked option, case) against the baseline, in each part of the cost.
 
         The parts are subtracted apart, or a large common penalty would round a small saving away.
         """
-        travel, penalty = map(self._by_case, measured.totals())
-        return travel[0] - travel, penalty[0] - penalty
+        parts = {name: self._by_case(part) for name, part in measured.parts.items()}
+        return {name: part[0] - part for name, part in parts.items()}
+
+    def saved(self, measured: Measure) -> Floats:
+        return np.sum(list(self.savings(measured).values()), axis=0)
 
     def _by_case(self, array: xr.DataArray) -> Floats:
         return self.selection.by_number(array)[self.scenarios]
 
     def _comes_first(self, measured: Measure) -> Mask:
         """(ranked option, case): whether no other option is clearly better."""
-        saved = np.where(self.changes_demand[:, None], -np.inf, np.add(*self.savings(measured)))
+        saved = np.where(self.changes_demand[:, None], -np.inf, self.saved(measured))
         bound = self._by_case(measured.uncertainty)
         return saved + bound >= (saved - bound).max(axis=0)
 
     def _statistics(self, measured: Measure) -> pd.DataFrame:
-        travel, penalty = self.savings(measured)
-        saved, is_first = travel + penalty, self._comes_first(measured)
+        outcomes = {name: self._by_case(array) for name, array in measured.outcomes.items()}
+        saved, is_first = self.saved(measured), self._comes_first(measured)
         own = self._by_case(measured.uncertainty).mean(axis=1)
         columns = {
             "benefit": saved.mean(axis=1),
-            "travel_benefit": travel.mean(axis=1),
-            "penalty_benefit": penalty.mean(axis=1),
+            **{f"{name}_benefit": a.mean(axis=1) for name, a in self.savings(measured).items()},
             "worst": saved.min(axis=1),
             "best": saved.max(axis=1),
             "regret": (saved[~self.changes_demand].max(axis=0) - saved).max(axis=1),
@@ -123,6 +125,7 @@ class Contest:
             "uncertainty": np.append(0, own[1:] + own[0]),
             "own_uncertainty": own,
             "gap": self._by_case(measured.data["gap"]).max(axis=1),
+            **{name: (a - a[0]).mean(axis=1) for name, a in outcomes.items()},
         }
         table = pd.DataFrame(columns, self.ranked)
         table.loc[self.changes_demand, ["regret", "first_share"]] = np.nan

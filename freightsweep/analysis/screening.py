@@ -1,7 +1,9 @@
 """The worth of more capacity on every segment, from one solve, by `engine.capacity`."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,7 @@ import pandas as pd
 from freightsweep import engine
 from freightsweep.analysis import prices
 from freightsweep.analysis.candidates import axis_name, ready_study
+from freightsweep.analysis.outcomes import Harms
 from freightsweep.analysis.prices import Overrides
 from freightsweep.analysis.segments import first_links
 from freightsweep.analysis.selection import Labels
@@ -18,9 +21,11 @@ from freightsweep.engine.capacity import capacity_values, nudged
 from freightsweep.engine.problem import Floats, Problem, Settings
 from freightsweep.engine.solution import Solution
 from freightsweep.errors import Finding, InputError, raise_on_errors, setting, suggest, warn
-from freightsweep.scenarios import ProblemBuilder, load_plan
-from freightsweep.study import Config
-from freightsweep.vocabulary import MODES, ROAD
+from freightsweep.scenarios import Plan, ProblemBuilder, Scenario, load_plan
+from freightsweep.scenarios.edits import Change
+from freightsweep.store.layout import attributes
+from freightsweep.study import Config, Values
+from freightsweep.vocabulary import CLASSES, MILES_PER, MODES, ROAD
 
 # Values depend on just which paths are used, and even at 1e-9 a few can be wrong by half.
 GAP = 1e-11
@@ -70,12 +75,12 @@ def screen(
         raise InputError(Finding(str(study), problem_text, "Save them as files, and name those."))
     index = plan.index_of(at or {})
     scenario = plan.scenario(index)
-    problem = ProblemBuilder(plan).problem(scenario)
-    worth = prices.merge_values(plan.study.values.model_dump(exclude_none=True), values)
-    hourly = prices.hourly_values(worth, prices.pricing_units(plan.study))
-    value, solution, converged = solve_and_value(
-        problem, plan.study.solver.max_iterations, hourly.values
+    worth = prices.merge_values(
+        plan.study.values.model_dump(exclude_none=True), values, plan.study.is_in_money
     )
+    problem, weights, extra, described = _posed(plan, scenario, worth)
+    limit = plan.study.solver.max_iterations
+    value, solution, converged = solve_and_value(problem, limit, weights, extra)
 
     # The table's own capacity, which is what an edit changes.
     share = np.where(problem.topology.mode == ROAD, scenario.model.road_capacity_share, 1)
@@ -89,10 +94,10 @@ def screen(
     is_wanted = problem.allowed.any(axis=0) & (table["mode"].isin([mode] if mode else MODES))
     table = table[is_wanted].iloc[first_links(problem.topology.segment[is_wanted])]
     table = table.sort_values("value", ascending=False, kind="stable", ignore_index=True)
-    table.attrs = prices.describe(worth, hourly, plan.network.time_unit) | {
+    table.attrs = described | {
         "scenario": scenario.labels,
         "gap": solution.gap,
-        "travel": float(solution.total_cost @ hourly.values),
+        "travel": float(solution.total_cost @ weights),
         "converged": converged,
         "notes": list(plan.notes),
     }
@@ -101,9 +106,12 @@ def screen(
         if not best:
             problem_text = "More capacity saves nothing here, so there is no candidate to study."
             raise InputError(Finding(str(study), problem_text, "Screen a busier scenario."))
-        if not np.array_equal(problem.unit, prices.pricing_units(plan.study)):
+        has_own_units = not np.array_equal(problem.unit, prices.pricing_units(plan.study))
+        if has_own_units and not plan.study.is_in_money:
             # Narrowed to this scenario, the new study would work out other prices.
-            fixed = hourly.to_series().to_dict() | {"currency": table.attrs["unit"]}
+            fixed = dict(zip(CLASSES, weights.tolist(), strict=True)) | {
+                "currency": table.attrs["unit"]
+            }
             worth = worth.model_copy(update=fixed)
         with replacing(study) as file:
             file.write(ready_study(plan, index, best, expand, worth).encode())
@@ -111,8 +119,28 @@ def screen(
     return table
 
 
+def _posed(
+    plan: Plan, scenario: Scenario, worth: Values
+) -> tuple[Problem, Floats, Floats, dict[str, Any]]:
+    """The problem, its measure of cost as `capacity_values` takes it, and that in words."""
+    builder = ProblemBuilder(plan)
+    # More capacity is an edit, so freight may shift even in the base case.
+    more = Change(np.empty(0, np.intp), "capacity", 1.0, relative=True)
+    try:
+        problem = builder.problem(replace(scenario, edits=(*scenario.edits, more)))
+    except (ArithmeticError, ValueError) as error:
+        raise InputError(Finding("screen", f"The scenario cannot be posed: {error}.")) from None
+    miles = plan.network.links["length"].to_numpy() * MILES_PER.get(plan.network.length_unit, 1.0)
+    harm = miles * np.take([*Harms.of(worth).prices, 0.0], problem.topology.mode)
+    if plan.study.is_in_money:
+        described = prices.describe_money(attributes(plan), worth)
+        return problem, problem.unit, harm - builder.edited(scenario).toll, described
+    hourly = prices.hourly_values(worth, prices.pricing_units(plan.study))
+    return problem, hourly.values, harm, prices.describe(worth, hourly, plan.network.time_unit)
+
+
 def solve_and_value(
-    problem: Problem, max_iterations: int, hourly: Floats
+    problem: Problem, max_iterations: int, weights: Floats, extra: Floats | None = None
 ) -> tuple[Floats, Solution, bool]:
     """(L,) the worth of each link's capacity, the equilibrium, and whether both can be trusted."""
     untied = nudged(problem)
@@ -120,7 +148,7 @@ def solve_and_value(
         solution = engine.solve(untied, Settings(GAP, max_iterations))
     except OverflowError as error:
         raise InputError(Finding("screen", f"{error}.", "Check capacities and beta.")) from None
-    value, is_fitted = capacity_values(untied, solution, hourly)
+    value, is_fitted = capacity_values(untied, solution, weights, extra)
     if not solution.converged:
         warn(
             f"The scenario did not converge to {GAP:g}: its gap is {solution.gap:.1e}, so some "
@@ -128,7 +156,7 @@ def solve_and_value(
         )
     if not is_fitted:
         warn("The rerouting did not converge, so the values are rough. Confirm them by a sweep.")
-    if stranded := np.count_nonzero(problem.demand[solution.unserved]):
+    if stranded := np.count_nonzero(solution.demand[solution.unserved]):
         warn(f"Unserved pairs: {stranded:,}. Capacity cannot serve them, so they add no value.")
     return value, solution, solution.converged and is_fitted
 

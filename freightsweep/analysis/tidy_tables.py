@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from freightsweep.analysis.measure import measure
+from freightsweep.analysis.measure import measure, sum_of
 from freightsweep.analysis.prices import Overrides
 from freightsweep.analysis.selection import Labels, Selection, Source, axes_of, require, select
 from freightsweep.arguments import checked
@@ -88,9 +88,10 @@ def _choose(selection: Selection, name: str, values: Overrides | None) -> _TidyT
     columns, attrs = _columns(selection, dim), selection.attrs
     if name in ("classes", "scenarios"):
         measured = measure(selection, values)
-        travel, penalty = (measured.travel, measured.penalty) if dim else measured.totals()
-        columns |= {"cost": travel + penalty, "travel": travel, "penalty": penalty}
+        parts = measured.class_parts if dim else measured.parts
+        columns |= {"cost": sum_of(parts), **parts}
         columns |= {} if dim else {"uncertainty": measured.uncertainty}
+        columns |= measured.class_outcomes if dim else measured.outcomes
         attrs = measured.attrs
     rows = selection.data["status"].size * (selection.data.sizes[dim] if dim else 1)
     return _TidyTable(selection, dim, columns, attrs | {"rows": rows})

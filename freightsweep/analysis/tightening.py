@@ -5,18 +5,16 @@ The better totals live only in the `Measure` that is returned: the store is neve
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from freightsweep.analysis.measure import TOTALS, Measure
+from freightsweep.analysis.measure import Measure
 from freightsweep.analysis.origin import Origin, origin_of
 from freightsweep.analysis.selection import Numbers
+from freightsweep.analysis.totals import totals_of
 from freightsweep.engine import Settings
 from freightsweep.errors import counted
 from freightsweep.running.batch import solve_batch
-from freightsweep.running.chain import Solved
-from freightsweep.running.variables import variables_of
 from freightsweep.scenarios import Plan, ProblemBuilder
 
 GAPS = (1e-9, 1e-14)  # tried in turn
@@ -97,7 +95,7 @@ def _solved_again(
     """A solve that fails, or gets no closer, leaves the stored totals as they are."""
     settings = Settings(gap, max(origin.plan.study.solver.max_iterations, Settings.max_iterations))
     scenarios = [origin.scenario(number) for number in numbers]
-    outcomes = solve_batch(builder, scenarios, _totals_of, settings=settings)
+    outcomes = solve_batch(builder, scenarios, totals_of, settings=settings)
     data = measured.data.copy(deep=True)
     for number, totals in zip(numbers, outcomes, strict=True):
         position = measured.selection.position(number)
@@ -105,8 +103,3 @@ def _solved_again(
             for name in data.data_vars:
                 data[name].variable[position] = totals[str(name)]
     return replace(measured, data=data)
-
-
-def _totals_of(solved: Solved) -> dict[str, Any]:
-    variables = variables_of(solved)
-    return {name: variables[name] for name in TOTALS}

@@ -1,11 +1,13 @@
 """What matters: the axes behind an outcome's variance, the loads that vary, the bottlenecks."""
 
+from collections.abc import Mapping
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from freightsweep.analysis.explained import MEASURED, explained
 from freightsweep.analysis.link_ranges import link_ranges
 from freightsweep.analysis.measure import Measure, measure
 from freightsweep.analysis.prices import Overrides
@@ -13,9 +15,8 @@ from freightsweep.analysis.segments import with_link_labels
 from freightsweep.analysis.selection import Labels, Selection, Source, select, unfinished
 from freightsweep.analysis.sobol import grid_shares
 from freightsweep.arguments import checked
-from freightsweep.errors import Finding, InputError, listing, suggest, warn
+from freightsweep.errors import Finding, InputError, listing, warn
 
-COST_PARTS = ("cost", "travel", "penalty")
 REST = "three or more axes"
 
 
@@ -26,15 +27,17 @@ def sensitivity(
     *,
     at: Labels | None = None,
     values: Overrides | None = None,
+    appraisal: Mapping[str, Any] | None = None,
 ) -> xr.Dataset:
     """Find which axes move an outcome, which loads vary most, and when each link fills.
 
     Args:
         source: A store's path, or its dataset.
-        outcome: `cost`, `travel`, `penalty` or a variable of the store, with a label after a colon
-            if it needs one: `total_time:rail`, `load:r17`.
+        outcome: `cost` or a part of it, `benefit:OPTION`, `npv:OPTION`, `co2_tonnes` and the like,
+            or a variable of the store, with a label after a colon if it needs one: `load:r17`.
         at: Axes to fix, with their values.
         values: Prices that replace the study's `values`.
+        appraisal: Settings that replace the study's `appraisal`, for an NPV.
 
     Returns:
         A dataset with each `term`'s `share` of the variance, and the range of each segment's load
@@ -46,18 +49,28 @@ def sensitivity(
         1.0
     """
     selection = select(source, at)
-    is_priced = outcome.partition(":")[0] in COST_PARTS
-    return explain_variance(selection, outcome, measure(selection, values) if is_priced else None)
+    is_measured = outcome.partition(":")[0] in MEASURED
+    measured = measure(selection, values) if is_measured else None
+    return explain_variance(selection, outcome, measured, appraisal)
 
 
-def explain_variance(selection: Selection, outcome: str, measured: Measure | None) -> xr.Dataset:
+def explain_variance(
+    selection: Selection,
+    outcome: str,
+    measured: Measure | None,
+    appraisal: Mapping[str, Any] | None = None,
+) -> xr.Dataset:
     """`measured` is None for an outcome that is a variable of the store."""
+    whole_selection = selection
+    selection, arrays, bound, attrs, scenarios = explained(selection, outcome, measured, appraisal)
     if selection.data["status"].size < 2:
         problem = "There is one scenario here, so nothing varies."
+        if selection is not whole_selection:
+            problem = f"There is one case here, so the {outcome} does not vary."
         raise InputError(Finding("", problem, "Leave an axis with several values unset."))
     full = _full_grid(selection)
     axes = [axis for axis in selection.axes if len(full[axis]) > 1]
-    arrays, attrs = _outcomes(selection, outcome, measured)
+    arrays |= {} if bound is None else {"uncertainty": bound}
     grids = {
         name: array.isel(full).transpose(*selection.axes).values.squeeze()
         for name, array in arrays.items()
@@ -78,8 +91,8 @@ def explain_variance(selection: Selection, outcome: str, measured: Measure | Non
         warn(f"The solver's gap alone could make the {outcome} vary this much. Lower solver.gap.")
     facts = {"outcome": outcome, "mean": float(whole.mean()), "std": float(whole.std())}
     facts["grid_size"] = whole.size
-    result = with_link_labels(shares.merge(link_ranges(selection)), selection.data)
-    return result.assign_attrs(attrs | facts | selection.attrs)
+    result = with_link_labels(shares.merge(link_ranges(scenarios)), scenarios.data)
+    return result.assign_attrs(attrs | facts | whole_selection.attrs)
 
 
 def _full_grid(selection: Selection) -> dict[str, np.ndarray]:
@@ -107,45 +120,3 @@ def _full_grid(selection: Selection) -> dict[str, np.ndarray]:
         "Links cover every converged scenario."
     )
     return positions
-
-
-def _outcomes(
-    selection: Selection, outcome: str, measured: Measure | None
-) -> tuple[dict[str, xr.DataArray], dict[str, Any]]:
-    """Arrays over the grid, each under the name that its shares will have, and attributes."""
-    name, _, label = outcome.partition(":")
-    if measured is None:
-        known = [*COST_PARTS, *map(str, selection.data.data_vars)]
-        if name not in known:
-            raise InputError(Finding("outcome", f"There is no {name!r}.", suggest(name, known)))
-        array = _pick(name, selection.data[name], label, selection.axes).compute()
-        return {"share": array}, {"unit": array.attrs.get("units", "")}
-
-    travel, penalty = measured.totals()
-    if label:
-        parts = (measured.travel, measured.penalty)
-        travel, penalty = (_pick(name, part, label, selection.axes) for part in parts)
-    arrays = {
-        "cost": {"share": travel + penalty, "travel_share": travel, "penalty_share": penalty},
-        "travel": {"share": travel},
-        "penalty": {"share": penalty},
-    }[name]
-    if name != "penalty":
-        arrays["uncertainty"] = measured.uncertainty
-    return arrays, measured.attrs
-
-
-def _pick(name: str, array: xr.DataArray, label: str, axes: list[str]) -> xr.DataArray:
-    """One number for each scenario."""
-    own = [str(dim) for dim in array.dims if dim not in axes]
-    if not (own or label):
-        return array
-    if len(own) != 1 or own[0] not in array.coords:
-        problem = f"{name} has {' and '.join(own) or 'no labels'} beside the grid's axes."
-        fix = "Choose an outcome such as objective, total_time:rail or load:LINK."
-        raise InputError(Finding("outcome", problem, fix))
-    labels = array[own[0]].values.tolist()
-    if label not in labels:
-        problem = f"{name} needs a {own[0]}, as in {name}:{labels[0]}."
-        raise InputError(Finding("outcome", problem, suggest(label, labels)))
-    return array.isel({own[0]: labels.index(label)}, drop=True)

@@ -1,4 +1,4 @@
-"""`compare`, `rank`, `sensitivity`, `screen` and `export`."""
+"""`compare`, `rank`, `appraise`, `sensitivity`, `screen` and `export`."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any
@@ -6,7 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from freightsweep.commands import analysis_output as output
-from freightsweep.commands.analysis_output import PenaltyOption, ValueOption, parse_values
+from freightsweep.commands.analysis_output import (
+    AppraisalOption,
+    PenaltyOption,
+    ValueOption,
+    parse_values,
+)
 from freightsweep.commands.console import (
     ConfigArgument,
     SetOption,
@@ -88,17 +93,43 @@ def rank(
 
 
 @app.command()
+def appraise(
+    store: StoreArgument,
+    axis: Annotated[str, typer.Option("--axis", metavar="AXIS", help="The axis to appraise.")],
+    settings: SetOption = None,
+    value: ValueOption = None,
+    penalty: PenaltyOption = None,
+    terms: AppraisalOption = None,
+    top: TopOption = 20,
+    out: Annotated[str | None, _file("every option")] = None,
+) -> None:
+    """Give each option its net present value and benefit-cost ratio."""
+    with reporting_errors():
+        from freightsweep import analysis
+
+        files = _files(options=out)
+        at, values = parse_settings(settings), parse_values(value, penalty)
+        appraisal = parse_settings(terms, "--appraisal")
+        with output.working():
+            table = analysis.appraise(store, axis, at=at, values=values, appraisal=appraisal)
+        _write({"options": table}, files)
+        output.print_appraisal(table, top)
+    _exit(table.attrs)
+
+
+@app.command()
 def sensitivity(
     store: StoreArgument,
     outcome: Annotated[
         str,
         typer.Option(
-            metavar="NAME", help="cost, travel, penalty, or such as total_time:rail or load:LINK."
+            metavar="NAME", help="cost, benefit:OPTION, npv:OPTION, or such as load:LINK."
         ),
     ] = "cost",
     settings: SetOption = None,
     value: ValueOption = None,
     penalty: PenaltyOption = None,
+    terms: AppraisalOption = None,
     top: TopOption = 10,
     out: Annotated[str | None, _file("the shares of variance")] = None,
     out_links: Annotated[str | None, _file("every segment's loads and first years")] = None,
@@ -110,7 +141,8 @@ def sensitivity(
 
         files = _files(shares=out, links=out_links)
         at, values = parse_settings(settings), parse_values(value, penalty)
-        result = analysis.sensitivity(store, outcome, at=at, values=values)
+        appraisal = parse_settings(terms, "--appraisal")
+        result = analysis.sensitivity(store, outcome, at=at, values=values, appraisal=appraisal)
         tables = sensitivity_tables(result)
         _write(tables, files)
         output.print_sensitivity(tables, result.attrs, top)

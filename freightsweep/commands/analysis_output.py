@@ -27,6 +27,12 @@ PenaltyOption = Annotated[
         "--penalty", metavar="[CLASS=]COST", help="The cost of one unserved unit. Repeatable."
     ),
 ]
+AppraisalOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--appraisal", metavar="KEY=VALUE", help="Such as discount_rate=0.03. Repeatable."
+    ),
+]
 
 GAP_NOTE = "~ within the worst error that the solver's gap allows."
 TIE_NOTE = "~ a tie: the cost does not change."
@@ -133,6 +139,20 @@ def _print_savings(table: "DataFrame", top: int) -> None:
             for ratio in shown["benefit_per_cost"]
         ]
     _columns({"option": shown["option"], **columns})
+
+
+def print_appraisal(table: "DataFrame", top: int) -> None:
+    attrs, shown = table.attrs, table.head(top)
+    cases = counted(table["cases"].max(), "case")
+    say(f"{attrs['axis']} against {attrs['baseline']}, in {attrs['unit']}, over {cases}")
+    names = {"cost": "cost", "NPV": "npv", "B/C": "benefit_cost_ratio"}
+    names |= {"5%": "npv_low", "95%": "npv_high"}
+    columns = {header: [*map(_cell, shown[name])] for header, name in names.items()}
+    _columns({"option": shown["option"], **columns})
+    _more(len(table), top)
+    for sentence in attrs["terms"]:
+        say(textwrap.fill(sentence, 80))
+    print_assumptions(attrs)
 
 
 def print_sensitivity(

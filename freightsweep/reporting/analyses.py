@@ -100,7 +100,9 @@ class Analyses:
     @cached_property
     def costs(self) -> dict[str, xr.DataArray]:
         """The `travel` and the `penalty` of all classes together."""
-        travel, penalty = map(self.converged, self.measured.totals())
+        travel, penalty = (
+            self.converged(self.measured.parts[part]) for part in ("travel", "penalty")
+        )
         return {"travel": travel, "penalty": penalty}
 
     @cached_property
