@@ -32,6 +32,8 @@ TOLERANCE = 1e-9
 MOST_ITERATIONS = 20_000
 # In log-odds, and as a share of the phantom flow: a market that is just on the verge of opening.
 LEAN, VERGE = 1e-5, 1e-3
+TIE = 1e-6  # a path dearer than the cheapest by more than this share is on its way out of use
+REFINED, MOST_GUESSES, CLOSE = 20, 5, 0.005
 
 
 def nudged(problem: Problem) -> Problem:
@@ -49,15 +51,16 @@ def nudged(problem: Problem) -> Problem:
     return replace(problem, capacity=problem.capacity * factors[segment], markets=markets)
 
 
-class Columns(NamedTuple):
+class Reroutings(NamedTuple):
     """Ways in which flow can move."""
 
     crossings: sparse.csr_array  # (J, S) D, transposed
     extra: Floats  # (J,) D' e
     curvature: Floats  # (J,) of the preference cost
+    one_way: Floats  # (J,) 1 if it can only go forwards, -1 if only back, and otherwise 0
 
-    def only(self, chosen: np.ndarray) -> "Columns":
-        return Columns(self.crossings[chosen], self.extra[chosen], self.curvature[chosen])
+    def only(self, chosen: np.ndarray) -> "Reroutings":
+        return Reroutings(self.crossings[chosen], *(values[chosen] for values in self[1:]))
 
 
 def capacity_values(
@@ -80,81 +83,100 @@ def capacity_values(
     root_slope[segment] = np.sqrt(slope)
     target = root_slope * np.bincount(segment, users, len(segment))
     extra = np.zeros(len(x)) if extra is None else extra / link_unit
-    for_roads, for_the_rest = _ways_to_move(solution, problem, root_slope > 0, extra)
-    residual, is_exact = _fit(for_roads, root_slope, target)
-    residual = residual[segment]
-    if for_the_rest is not for_roads:
-        other, is_other_exact = _fit(for_the_rest, root_slope, target)
-        residual, is_exact = (
-            np.where(mode == ROAD, residual, other[segment]),
-            is_exact & is_other_exact,
-        )
-    return residual * root_slope[segment] * ratio * link_unit + 0.0, is_exact
+    fit = Fit(_ways_to_move(solution, problem, root_slope > 0, extra), root_slope)
+    is_road, worth = np.zeros(len(segment), bool), np.zeros(len(segment))
+    is_road[segment], worth[segment] = mode == ROAD, root_slope[segment] * x
+    residual = _one_sided(fit, target, is_road, worth)
+    return (residual * root_slope)[segment] * ratio * link_unit + 0.0, fit.is_exact
 
 
-def _ways_to_move(
-    solution: Solution, problem: Problem, rises: Mask, extra: Floats
-) -> tuple[Columns, Columns]:
-    """When a road gains capacity, and when a track or a terminal does.
+def _one_sided(fit: "Fit", target: Floats, is_road: Mask, worth: Floats) -> Floats:
+    """(S,) each segment's residual, with the moves that more capacity on it would set going.
 
-    They differ in the base case, where a pair with one mode can shift only away from it. A better
-    road then draws from pairs of containers alone, and better rail from pairs of trucks alone.
+    In the base case a pair with one mode can shift only away from it. A better road mostly draws
+    from pairs of containers alone, and better rail from pairs of trucks alone. Where that guess
+    matters to one of the most valuable segments, the moves are worked out for that segment.
     """
-    paths = solution.paths()
+    one_way = fit.moves.one_way
+    for_roads = fit.residual(target, one_way <= 0)
+    if not one_way.any():
+        return for_roads
+    for_rail = fit.residual(target, one_way >= 0)
+    residual = np.where(is_road, for_roads, for_rail)
+    best = np.argsort(-abs(residual * worth))[:REFINED]
+    for s in best[abs(for_roads - for_rail)[best] > CLOSE * abs(residual[best])]:
+        relief, going = np.eye(1, len(target), s)[0], one_way != (1 if is_road[s] else -1)
+        for _ in range(MOST_GUESSES):
+            saving = fit.moves.crossings @ (fit.root_slope * fit.residual(relief, going, False))
+            if (going == (now := saving * one_way >= 0)).all():
+                break
+            going = now
+        residual[s] = fit.residual(target, going)[s]
+    return residual
+
+
+def _ways_to_move(solution: Solution, problem: Problem, rises: Mask, extra: Floats) -> Reroutings:
+    paths, mode = solution.paths(), problem.topology.mode
     segments, size = problem.topology.segment[paths.links], len(paths.pair)
     crossings = sparse.csr_array((rises[segments] * 1.0, segments, paths.start), (size, len(rises)))
-    extras = np.bincount(np.repeat(np.arange(size), np.diff(paths.start)), extra[paths.links], size)
+    link_cost = solution.travel_time * np.take(problem.time_cost, mode) + problem.fixed_cost
+    path_of = np.repeat(np.arange(size), np.diff(paths.start))
+    extras, cost = (np.bincount(path_of, v[paths.links], size) for v in (extra, link_cost))
+    used = np.flatnonzero(
+        cost <= (1 + max(TIE, solution.gap**0.5)) * solution.route_cost[paths.pair]
+    )
+    pair = paths.pair[used]
 
-    def between(onto: np.ndarray, off: np.ndarray, gains: float, loses: float) -> Columns:
-        change = gains * crossings[onto] - loses * crossings[off]
-        return Columns(change, gains * extras[onto] - loses * extras[off], np.zeros(len(onto)))
+    def between(onto: np.ndarray, off: np.ndarray, gains: float, loses: float) -> Reroutings:
+        onto, off = used[onto], used[off]
+        change, none = gains * crossings[onto] - loses * crossings[off], np.zeros(len(onto))
+        return Reroutings(change, gains * extras[onto] - loses * extras[off], none, none)
 
-    has_next = np.flatnonzero(paths.pair[1:] == paths.pair[:-1])
+    has_next = np.flatnonzero(pair[1:] == pair[:-1])
     routes = between(has_next + 1, has_next, 1, 1)
     # Many pairs choose between the same two stretches. Sums of whole numbers this size are exact.
-    keys = routes.crossings @ np.random.default_rng(0).integers(2**42, size=len(rises)).astype(
-        float
-    )
-    distinct, first = np.unique(np.abs(keys), return_index=True)
+    tags = np.random.default_rng(0).integers(2**42, size=len(rises)).astype(float)
+    distinct, first = np.unique(np.abs(routes.crossings @ tags), return_index=True)
     routes = routes.only(first[distinct > 0])
     if problem.markets is None:
-        return routes, routes
+        return routes
 
     split = Split(problem, problem.markets)
-    amounts = split.amounts(solution.demand * problem.unit[problem.pairs.demand_class])
-    has_both = ((amounts > 0) & ~solution.unserved[split.pairs]).all(axis=0)
+    demand = solution.demand * problem.unit[problem.pairs.demand_class]
+    amounts, wanted, _ = split.pull(demand, solution.route_cost)
+    has_both = (np.isin(split.pairs, pair) & (wanted > 0)).all(axis=0)
     amounts, phantom = amounts[:, has_both], split.phantom[:, has_both]
-    by_rail, by_road = np.searchsorted(paths.pair, split.pairs[:, has_both])
-    shifts = between(by_rail, by_road, *split.size.ravel())._replace(
-        curvature=(1 / (amounts + phantom)).sum(axis=0) / problem.markets.theta[has_both]
-    )
-
-    def without(on_the_verge: Mask) -> Columns:
-        both = routes, shifts.only(~on_the_verge)
-        stacked = sparse.vstack([part.crossings for part in both], "csr")
-        return Columns(stacked, *(np.concatenate([part[at] for part in both]) for at in (1, 2)))
-
+    by_rail, by_road = np.searchsorted(pair, split.pairs[:, has_both])
     no_containers, no_trucks = amounts < VERGE * phantom
-    for_roads = without(no_containers)
-    return for_roads, without(no_trucks) if (no_containers | no_trucks).any() else for_roads
+    shifts = between(by_rail, by_road, *split.size.ravel())._replace(
+        curvature=(1 / (amounts + phantom)).sum(axis=0) / problem.markets.theta[has_both],
+        one_way=1.0 * no_containers - no_trucks,
+    )
+    rest = (np.concatenate(parts) for parts in zip(routes[1:], shifts[1:], strict=True))
+    return Reroutings(sparse.vstack([routes.crossings, shifts.crossings], "csr"), *rest)
 
 
-def _fit(columns: Columns, root_slope: Floats, target: Floats) -> tuple[Floats, bool]:
-    """(S,) sqrt(H) (y - D z). Columns are given a length of 1, so that it converges quickly."""
-    if not len(columns.extra):
-        return target, True
-    own = sparse.diags_array(np.sqrt(columns.curvature)).tocsc()[:, columns.curvature > 0]
-    moves = sparse.hstack([columns.crossings @ sparse.diags_array(root_slope), own], "csr")
-    lengths = np.maximum(np.sqrt(moves.multiply(moves).sum(axis=1)), np.finfo(float).tiny ** 0.5)
-    moves, iterations = sparse.diags_array(1 / lengths) @ moves, []
+class Fit:
+    """Least squares on some of the moves, each given a length of 1 so that it converges quickly."""
 
-    def least_squares(matrix: sparse.sparray, values: Floats) -> Floats:
+    def __init__(self, moves: Reroutings, root_slope: Floats) -> None:
+        self.moves, self.root_slope, self.is_exact = moves, root_slope, True
+        own = sparse.diags_array(np.sqrt(moves.curvature)).tocsc()[:, moves.curvature > 0]
+        rows = sparse.hstack([moves.crossings @ sparse.diags_array(root_slope), own], "csr")
+        lengths = np.maximum(np.sqrt(rows.multiply(rows).sum(axis=1)), np.finfo(float).tiny ** 0.5)
+        self._rows, self._extra = sparse.diags_array(1 / lengths) @ rows, moves.extra / lengths
+
+    def residual(self, target: Floats, chosen: Mask, with_extra: bool = True) -> Floats:
+        """(S,) sqrt(H) (y - D z), for a target of sqrt(H) y."""
+        if not chosen.any():
+            return target
+        rows = self._rows[chosen]
+        wanted = np.pad(target, (0, rows.shape[1] - len(target)))
+        if with_extra and self._extra.any():
+            wanted += self._solve(rows, self._extra[chosen])
+        return target - (rows.T @ self._solve(rows.T, wanted))[: len(target)]
+
+    def _solve(self, matrix: sparse.sparray, values: Floats) -> Floats:
         found, _, count = lsqr(matrix, values, 0, TOLERANCE, TOLERANCE, 0, MOST_ITERATIONS)[:3]
-        iterations.append(count)
+        self.is_exact &= count < MOST_ITERATIONS
         return found
-
-    wanted = np.pad(target, (0, own.shape[1]))
-    if columns.extra.any():
-        wanted += least_squares(moves, columns.extra / lengths)
-    fitted = moves.T @ least_squares(moves.T, wanted)
-    return target - fitted[: len(target)], max(iterations) < MOST_ITERATIONS
