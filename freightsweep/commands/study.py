@@ -45,7 +45,8 @@ def init(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="A national study instead: beta, national, projects, restrictions or terminals.",
+            help="A national study instead: beta, national, projects, quake, restrictions or "
+            "terminals.",
         ),
     ] = None,
 ) -> None:

@@ -6,6 +6,8 @@ inputs.json     `name`, `length_unit`, `time_unit`, `time_scale`, `years`, `netw
 nodes.parquet, links.parquet, zones.parquet     the frames of `Network`, before any edit
 demand.parquet  `origin` and `destination` (rows of zones.parquet), then `<class>_<n>` and, with
                 tons, `<class>_tons_<n>`, for the table's n-th year, from 0
+polygons.json   only if `within` names files: by what the study gives, a multipolygon in
+                degrees, as hexadecimal WKB
 """
 
 import json
@@ -42,7 +44,8 @@ def plan_to_files(plan: Plan) -> dict[str, bytes]:
         if values is not None:
             names = _demand_columns(infix, len(values))
             columns |= zip(names, values.reshape(len(names), len(demand.origin)), strict=True)
-    return {
+    polygons = {"polygons.json": json.dumps(plan.polygons).encode()} if plan.polygons else {}
+    return polygons | {
         "study.yaml": plan.study.text.encode(),
         "inputs.json": json.dumps(facts, indent=1).encode(),
         **{f"{name}.parquet": _to_parquet(getattr(network, name)) for name in _FRAMES},
@@ -79,7 +82,7 @@ def plan_from_files(files: Mapping[str, bytes]) -> Plan:
         notes=tuple(facts["demand_notes"]),
     )
     study = read_stored_study(files["study.yaml"].decode(), facts["name"])
-    return make_plan(study, network, demand)
+    return make_plan(study, network, demand, json.loads(files.get("polygons.json", "{}")))
 
 
 def _demand_columns(infix: str, layers: int) -> list[str]:

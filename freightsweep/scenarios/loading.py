@@ -1,6 +1,6 @@
 """From a study to a `Plan`: read the tables, and check the study against them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from itertools import compress
 from typing import Any
@@ -10,11 +10,23 @@ from freightsweep.inputs import read_inputs, read_network
 from freightsweep.inputs.demand import Demand
 from freightsweep.inputs.network import LINK_COLUMNS, Network
 from freightsweep.scenarios.additions import with_added_links
+from freightsweep.scenarios.areas import Areas, Polygons
+from freightsweep.scenarios.disasters import Disasters, check_disasters
+from freightsweep.scenarios.draws import drawn_parameters
 from freightsweep.scenarios.edits import Change
 from freightsweep.scenarios.options import OptionResolver
 from freightsweep.scenarios.plan import Axis, Plan
 from freightsweep.scenarios.years import check_years
-from freightsweep.study import Config, EachAxis, OptionAxis, ParameterAxis, Study, review_study
+from freightsweep.study import (
+    Config,
+    DisasterAxis,
+    EachAxis,
+    FutureAxis,
+    OptionAxis,
+    ParameterAxis,
+    Study,
+    review_study,
+)
 from freightsweep.study.document import in_line_order
 from freightsweep.study.grid import check_size
 from freightsweep.study.settings import COSTS
@@ -38,37 +50,43 @@ def load_plan(config: Config) -> Plan:
         network, demand = read_inputs(tables, source, matrices=matrices, **reading)
     except InputError as error:
         with suppress(InputError):  # if only the demand is faulty, the edits can still be checked
-            _join(study, read_network(tables, **reading), findings)
+            _join(study, read_network(tables, **reading), {}, findings)
         raise InputError(*in_line_order([*findings, *error.findings], study.place.file)) from None
-    return _plan(study, network, demand, findings)
+    return _plan(study, network, demand, {}, findings)
 
 
-def make_plan(study: Study, network: Network, demand: Demand) -> Plan:
-    return _plan(study, network, demand, [])
+def make_plan(
+    study: Study, network: Network, demand: Demand, polygons: Mapping[str, str] | None = None
+) -> Plan:
+    """`polygons` are another plan's, and stand in for the files that they came from."""
+    return _plan(study, network, demand, dict(polygons or {}), [])
 
 
-def _plan(study: Study, table: Network, demand: Demand, findings: list[Finding]) -> Plan:
-    network, axes = _join(study, table, findings)
+def _plan(
+    study: Study, table: Network, demand: Demand, polygons: Polygons, findings: list[Finding]
+) -> Plan:
+    network, axes = _join(study, table, polygons, findings)
     findings += (*check_years(study, demand), *_check_costs_cover(study, network, demand))
     findings += (*network.warnings, *demand.warnings)
     warnings = raise_on_errors(in_line_order(findings, study.place.file))
-    return Plan(study, table, network, demand, axes, warnings)
+    return Plan(study, table, network, demand, axes, warnings, polygons)
 
 
 def _join(
-    study: Study, table: Network, findings: list[Finding]
+    study: Study, table: Network, polygons: Polygons, findings: list[Finding]
 ) -> tuple[Network, tuple[Axis, ...]]:
     """The network with every added link, and the axes with their selectors resolved on it."""
     network = with_added_links(study, table, findings)
-    axes = _axes(study, network, len(table.links), findings)
+    areas = Areas(network, study.folder, polygons)
+    axes = _axes(study, OptionResolver(network, len(table.links), areas, findings), findings)
+    for at, axis in enumerate(axes):
+        if isinstance(axis.options, Disasters):
+            findings += check_disasters(axis.options, network.links, axes[at + 1 :])
     findings += (*_check_axis_names(study, network), *_check_tolls_count(study, axes))
     return network, axes
 
 
-def _axes(
-    study: Study, network: Network, table_links: int, findings: list[Finding]
-) -> tuple[Axis, ...]:
-    resolver = OptionResolver(network, table_links, findings)
+def _axes(study: Study, resolver: OptionResolver, findings: list[Finding]) -> tuple[Axis, ...]:
     sizes = {axis.name: len(axis) for axis in study.grid}
     axes = []
     for axis in study.grid:
@@ -77,6 +95,12 @@ def _axes(
             axes.append(Axis(axis.name, tuple(map(int if whole else float, axis.values))))
         elif isinstance(axis, OptionAxis):
             axes.append(resolver.named_options(axis))
+        elif isinstance(axis, FutureAxis):
+            labels = tuple(range(1, len(axis) + 1))
+            axes.append(Axis(axis.name, labels, draws=drawn_parameters(axis)))
+        elif isinstance(axis, DisasterAxis):
+            if disasters := resolver.disasters(axis):
+                axes.append(disasters)
         elif isinstance(axis, EachAxis):
             rows = resolver.each_row(axis)
             sizes[axis.name] = len(rows) + 1
@@ -131,7 +155,7 @@ def _check_tolls_count(study: Study, axes: tuple[Axis, ...]) -> Iterator[Finding
     if study.is_in_money or any(study.values_of("toll_weight")):
         return
     for axis in axes:
-        edits = (edit for option in axis.options for edit in option.edits)
+        edits = (edit for option in axis.written_options.values() for edit in option.edits)
         if any(isinstance(edit, Change) and edit.column.startswith("toll") for edit in edits):
             problem = "Tolls are edited here, but change no route while toll_weight is 0."
             fix = "Add `costs: us`, or set toll_weight to the hours that a unit of toll is worth."

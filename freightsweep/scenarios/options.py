@@ -10,15 +10,18 @@ import pandas as pd
 from freightsweep.errors import Finding, listing
 from freightsweep.inputs.network import Network
 from freightsweep.scenarios.additions import row_of
+from freightsweep.scenarios.areas import Areas
+from freightsweep.scenarios.disasters import Disasters
 from freightsweep.scenarios.edits import Add, Change, Close, Edit, Positions, ScaleDemand, Withhold
 from freightsweep.scenarios.plan import Axis, Option
 from freightsweep.scenarios.selectors import NO_LINKS, Mask, Selectors
-from freightsweep.study import EachAxis, OptionAxis
+from freightsweep.study import DisasterAxis, EachAxis, OptionAxis
 from freightsweep.study.document import Place, fold
 from freightsweep.study.edits import (
     AddEdit,
     AnyEdit,
     CloseEdit,
+    Criteria,
     DemandEdit,
     ScaleEdit,
     SetEdit,
@@ -32,9 +35,11 @@ LinkEdit = CloseEdit | ScaleEdit | SetEdit
 class OptionResolver:
     """Takes the axes in order, since an edit sees only the links that are added before it."""
 
-    def __init__(self, network: Network, table_links: int, findings: list[Finding]) -> None:
+    def __init__(
+        self, network: Network, table_links: int, areas: Areas, findings: list[Finding]
+    ) -> None:
         self.network, self.table_links, self.findings = network, table_links, findings
-        self.selectors = Selectors(network)
+        self.selectors = Selectors(network, areas)
         self.visible: Mask = np.arange(len(network.links)) < table_links
         self.refused: set[str] = set()  # ids of faulty additions, which have their own findings
 
@@ -81,6 +86,13 @@ class OptionResolver:
             title = option.title and f"{option.title}: {names[links[0]] or row}"
             options.append(replace(option, title=title))
         return Axis(axis.name, ("none", *rows), (Option(), *options))
+
+    def disasters(self, axis: DisasterAxis) -> Axis | None:
+        links = self._matching(axis.sample.hit, axis.place.at("hit"))
+        if links is None:
+            return None
+        draws = Disasters(axis, self.network.links, links, self.table_links, self.visible)
+        return Axis(axis.name, ("none", *map(str, range(1, len(axis)))), draws)
 
     def _option(self, parts: list[tuple[AnyEdit, Positions, Iterable[Edit]]]) -> Option:
         """From each edit as typed, the links that it selects, and what it does."""
@@ -150,21 +162,29 @@ class OptionResolver:
 
     def _select(self, edit: LinkEdit, place: Place) -> Positions | None:
         key, selector = _selector(edit)
-        if self.refused.intersection(selector.get("link_id", ())):
+        if (links := self._matching(selector, place.at(key))) is None:
             return None
-        links = self.selectors.links(selector, place.at(key), self.findings)
-        if links is None:
-            return None
-        unseen, links = links[~self.visible[links]], links[self.visible[links]]
-        if unseen.size and (not links.size or {"link_id", "link"} & set(map(fold, selector))):
-            problem = f"{listing(self._rows(unseen))} does not exist yet when this edit applies."
-            fix = "Add it on an earlier axis, or earlier in this option."
-            self.findings.append(place.at(key).error(problem, fix))
-            return None
+        links = links[self.visible[links]]
         if isinstance(edit, CloseEdit):
             self.findings += self._check_closure(edit, links, place)
         else:
             self.findings += self._check_change(edit, links, place)
+        return links
+
+    def _matching(self, selector: Criteria, place: Place) -> Positions | None:
+        """With any links that are added later, unless those are all, or are asked for by name."""
+        if self.refused.intersection(selector.get("link_id", ())):
+            return None
+        links = self.selectors.links(selector, place, self.findings)
+        if links is None:
+            return None
+        unseen = links[~self.visible[links]]
+        is_named = {"link_id", "link"} & set(map(fold, selector))
+        if unseen.size and (unseen.size == links.size or is_named):
+            problem = f"{listing(self._rows(unseen))} does not exist yet when this edit applies."
+            fix = "Add it on an earlier axis, or earlier in this option."
+            self.findings.append(place.error(problem, fix))
+            return None
         return links
 
     def _rows(self, links: Positions) -> list[str]:
@@ -212,7 +232,7 @@ class OptionResolver:
                 yield place.at("toll").warning(problem, "Give them one, or use `set`.")
 
 
-def _selector(edit: LinkEdit) -> tuple[str, dict[str, tuple[str, ...]]]:
+def _selector(edit: LinkEdit) -> tuple[str, Criteria]:
     if isinstance(edit, CloseEdit):
         return "close", edit.close
     return ("scale", edit.scale) if isinstance(edit, ScaleEdit) else ("set", edit.set)

@@ -1,8 +1,8 @@
 """A study that has passed every check. Its grid is never written out: scenarios come by index."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +14,7 @@ from freightsweep.scenarios.identity import demand_digest, network_digest
 from freightsweep.scenarios.years import Blend, base_year, blend
 from freightsweep.study import Model, Study
 from freightsweep.study.money import default_costs
-from freightsweep.study.settings import GROWTH_RATES, MODE_SHIFT
+from freightsweep.study.settings import GROWTH_RATES, MODE_SHIFT, WHOLE_NUMBERS
 from freightsweep.vocabulary import MILES_PER
 
 Index = tuple[int, ...]
@@ -33,25 +33,42 @@ class Option:
 
 @dataclass(frozen=True, eq=False)
 class Axis:
-    """A model parameter, whose labels are its values, or named options."""
+    """A model parameter, whose labels are its values; options; or numbered draws of parameters."""
 
     name: str
     labels: tuple[Any, ...]  # all int, all float or all str
-    options: tuple[Option, ...] = ()
+    options: Sequence[Option] = ()
+    draws: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)  # by parameter, then label
 
     @property
     def is_parameter(self) -> bool:
-        return not self.options
+        return not self.options and not self.draws
+
+    @property
+    def parameters(self) -> Mapping[str, tuple[Any, ...]]:
+        """Each parameter that this axis sets, with its value at each label."""
+        return {self.name: self.labels} if self.is_parameter else self.draws
+
+    @property
+    def written_options(self) -> dict[str, Option]:
+        """By label. Sampled disasters are left out: they are many, and only damage links."""
+        is_written = isinstance(self.options, tuple)
+        return dict(zip(self.labels, self.options, strict=False)) if is_written else {}
 
     @property
     def costs(self) -> tuple[float | None, ...]:
-        """Of each option; None where none of its edits has one."""
-        return tuple(option.cost for option in self.options)
+        """Of each written option; None where none of its edits has one."""
+        return tuple(option.cost for option in self.written_options.values())
+
+    def only(self, at: int) -> "Axis":
+        one = slice(at, at + 1)
+        draws = {name: values[one] for name, values in self.draws.items()}
+        return Axis(self.name, self.labels[one], self.options[one], draws)
 
     def position(self, value: object) -> int | None:
         """Where a label stands, given as itself or as text."""
         try:
-            return self.labels.index(float(str(value)) if self.is_parameter else str(value))
+            return self.labels.index(str(value) if self.options else float(str(value)))
         except ValueError:
             return None
 
@@ -72,7 +89,10 @@ class Scenario:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """`network` is `table_network` with the links that any option adds appended to it."""
+    """`network` is `table_network` with the links that any option adds appended to it.
+
+    polygons: those of the files that selectors name under `within`.
+    """
 
     study: Study
     table_network: Network
@@ -80,6 +100,7 @@ class Plan:
     demand: Demand
     axes: tuple[Axis, ...]
     warnings: tuple[Finding, ...] = ()
+    polygons: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -113,7 +134,12 @@ class Plan:
 
     def scenario(self, index: Index) -> Scenario:
         chosen = list(zip(self.axes, index, strict=True))
-        parameters = {axis.name: self._typed(axis, n) for axis, n in chosen if axis.is_parameter}
+        parameters = {
+            # Whole labels are ints, but a parameter keeps its own type, or 4 would differ from 4.0.
+            name: values[n] if name in WHOLE_NUMBERS else float(values[n])
+            for axis, n in chosen
+            for name, values in axis.parameters.items()
+        }
         return self.scenario_of(
             self.model.model_copy(update=parameters),
             tuple(e for axis, n in chosen if axis.options for e in axis.options[n].edits),
@@ -132,11 +158,6 @@ class Plan:
         base = {"year": self.base_year, "demand_scale": 1.0, "mode_elasticity": 0.0}
         return self.scenario_of(scenario.model.model_copy(update=unused | base))
 
-    def _typed(self, axis: Axis, position: int) -> float:
-        """Whole labels are ints, but a parameter keeps its own type, or 4 would differ from 4.0."""
-        label = axis.labels[position]
-        return label if axis.name in ("year", "min_terminals") else float(label)
-
     def index_of(self, chosen: Mapping[str, object]) -> Index:
         """The scenario with these labels; an axis that is not named takes its first."""
         axes = {axis.name: axis for axis in self.axes}
@@ -148,6 +169,8 @@ class Plan:
                 fix = suggest(name, axes) or "This study has no grid."
                 if name in Model.model_fields:
                     fix = f"Add `{name}: [{value}]` under `grid`."
+                for axis in (axis for axis in self.axes if name in axis.draws):
+                    fix = f"It is drawn, so choose a draw, such as {axis.name}=1."
                 findings.append(Finding(place, f"The study has no axis {name!r}.", fix))
             elif (position := axes[name].position(value)) is None:
                 problem = f"The axis {name} has no value {str(value)!r}."
@@ -170,4 +193,7 @@ class Plan:
 def _other_values(axis: Axis, value: object) -> str:
     if axis.is_parameter:
         return f"Choose from {listing(axis.labels, 12)}, or add it to the axis."
+    if not axis.written_options:
+        first = "none, or " if axis.options else ""
+        return f"Choose {first}a draw from 1 to {axis.labels[-1]}, or raise `count`."
     return suggest(str(value), axis.labels)

@@ -10,9 +10,10 @@ from freightsweep.errors import Finding, suggest
 from freightsweep.inputs import fields
 from freightsweep.inputs.links import REVERSE
 from freightsweep.inputs.network import Network
+from freightsweep.scenarios.areas import Areas
 from freightsweep.scenarios.edits import Positions
 from freightsweep.study.document import Place, fold
-from freightsweep.study.edits import DETAILS
+from freightsweep.study.edits import DETAILS, WITHIN, Criteria
 from freightsweep.tabular.cells import UNKNOWN, find_word, match_ids
 
 Mask = NDArray[np.bool_]
@@ -24,8 +25,8 @@ _MOST_CANDIDATES = 20_000  # looking for a near name among more takes seconds
 class Selectors:
     """Each column is indexed when first used, so a thousand options cost one pass over it."""
 
-    def __init__(self, network: Network) -> None:
-        self._network = network
+    def __init__(self, network: Network, areas: Areas) -> None:
+        self._network, self._areas = network, areas
         self._indexed: dict[str, tuple[pd.Index, Positions, Positions]] = {}
 
     @cached_property
@@ -37,13 +38,17 @@ class Selectors:
             columns["segment"] = columns["segment_name"]
         return columns | {"two_way": links["link_id"].duplicated(keep=False)}
 
-    def links(
-        self, selector: dict[str, tuple[str, ...]], place: Place, findings: list[Finding]
-    ) -> Positions | None:
-        """The directed links that have one of the given values in every given column."""
+    def links(self, selector: Criteria, place: Place, findings: list[Finding]) -> Positions | None:
+        """The directed links that have one of the given values in every given column.
+
+        `within` is an area to touch, unless the table has a column of that name.
+        """
         faults: list[Finding] = []
-        matches = []
+        matches, area = [], None
         for column, values in selector.items():
+            if self._is_area(column, values):
+                area = column
+                continue
             if fold(column) not in self._columns:
                 problem = f"The link table has no column {column!r}."
                 faults.append(place.at(column).error(problem, self._fix_for_column(column)))
@@ -57,16 +62,28 @@ class Selectors:
                 for n, value in enumerate(values)
                 if not each[n].size
             )
-        if not faults:
-            links = min(matches, key=len)
-            for other in matches:
-                links = links[np.isin(links, other)]
-            if links.size:
-                return links
-            problem = f"No link matches in {' and '.join(selector)} together."
-            faults.append(place.error(problem, "Every column must match, so loosen or remove one."))
         findings += faults
-        return None
+        links = min(matches, key=len) if matches else np.arange(len(self._network.links))
+        for other in matches:
+            links = links[np.isin(links, other)]
+        if area is not None:
+            here = place.at(area)
+            each_area = [self._areas.touching(one, here, findings) for one in selector[area]]
+            touching = [some for some in each_area if some is not None]
+            if len(touching) < len(each_area):
+                return None
+            findings += () if faults else self._areas.doubts(links, here)
+            links = links[np.isin(links, np.concatenate(touching))]
+        if not faults and not links.size:
+            problem = f"No link matches in {' and '.join(selector)} together."
+            findings.append(
+                place.error(problem, "Every column must match, so loosen or remove one.")
+            )
+        return None if faults or not links.size else links
+
+    def _is_area(self, column: str, values: tuple[object, ...]) -> bool:
+        are_labels = WITHIN in self._columns and all(isinstance(value, str) for value in values)
+        return fold(column) == WITHIN and not are_labels
 
     def having(self, column: str, typed: str) -> Positions:
         """The links with one value in one column. `link_id` also takes `r17:r`, a reverse alone."""
@@ -92,7 +109,7 @@ class Selectors:
             return "Put it on the next line, outside the { }."
         if self.having("link_id", column).size or ":" in column:
             return "Write `column: value`, with several values in [ ]."
-        return suggest(column, self._columns)
+        return suggest(column, dict.fromkeys([*self._columns, WITHIN]))
 
     def _fix_for_value(self, column: str, value: str) -> str:
         known = self._index(column)[0][:_MOST_CANDIDATES].dropna()

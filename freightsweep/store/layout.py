@@ -30,6 +30,7 @@ from freightsweep.store.variables import (
     Coordinate,
     Variable,
 )
+from freightsweep.study import DisasterAxis, FutureAxis, Study
 from freightsweep.study.money import currency_of, default_costs
 from freightsweep.study.settings import GROWTH_RATES, MODE_SHIFT
 from freightsweep.version import __version__
@@ -94,7 +95,7 @@ def lay_out(plan: Plan, pairs: Pairs) -> StoreLayout:
 
 def attributes(plan: Plan) -> dict[str, Any]:
     study, axes = plan.study, [axis.name for axis in plan.axes]
-    unshown = {axis.name for axis in plan.axes if axis.is_parameter}
+    unshown = {name for axis in plan.axes for name in axis.parameters}
     unshown |= {name for name in GROWTH_RATES if not study.sets(name)}
     unshown |= set(() if study.shifts_mode else MODE_SHIFT)
     model = plan.model.model_dump(exclude=unshown, exclude_none=True)
@@ -104,6 +105,7 @@ def attributes(plan: Plan) -> dict[str, Any]:
         and {"currency": currency_of(study), "defaults": list(default_costs(study))},
         "appraisal": study.appraisal and study.appraisal.model_dump(),
         "options": {axis.name: facts for axis in plan.axes if (facts := _option_facts(axis))},
+        "samples": _samples(study),
     }
     return {name: value for name, value in optional.items() if value} | {
         "format_version": FORMAT_VERSION,
@@ -126,8 +128,16 @@ def attributes(plan: Plan) -> dict[str, Any]:
 def _option_facts(axis: Axis) -> dict[str, dict[str, Any]]:
     return {
         label: {"title": option.title, "yearly_cost": option.yearly_cost}
-        for label, option in zip(axis.labels, axis.options, strict=False)
+        for label, option in axis.written_options.items()
         if option.title or option.yearly_cost
+    }
+
+
+def _samples(study: Study) -> dict[str, dict[str, Any]]:
+    return {
+        axis.name: {"parameters": [*axis.ranges]} if isinstance(axis, FutureAxis) else {"hit": True}
+        for axis in study.grid
+        if isinstance(axis, FutureAxis | DisasterAxis)
     }
 
 
@@ -161,11 +171,7 @@ def describe(entry: Variable | Coordinate, plan: Plan) -> dict[str, Any]:
 
 def narrowed(plan: Plan, index: Index) -> Plan:
     """A grid of one scenario. It keeps the links that the other options add."""
-    axes = tuple(
-        replace(axis, labels=axis.labels[at : at + 1], options=axis.options[at : at + 1])
-        for axis, at in zip(plan.axes, index, strict=True)
-    )
-    return replace(plan, axes=axes)
+    return replace(plan, axes=tuple(map(Axis.only, plan.axes, index)))
 
 
 def stored_plan(store: Store) -> Plan:
@@ -178,10 +184,14 @@ def stored_plan(store: Store) -> Plan:
 
 def _coordinates(plan: Plan, pairs: Pairs) -> Iterator[tuple[Coordinate, ArrayLike]]:
     taken = set(RESERVED_NAMES | MONEY_NAMES if plan.study.is_in_money else RESERVED_NAMES)
+    samples = _samples(plan.study)
     for axis in plan.axes:
-        taken |= {axis.name.casefold(), f"{axis.name}_cost".casefold()}
+        taken |= {axis.name.casefold(), f"{axis.name}_cost".casefold(), *axis.draws}
         kind = "model parameter" if axis.is_parameter else "option"
+        kind = "draw" if axis.name in samples else kind
         yield Coordinate(axis.name, axis.name, f"{kind}: {axis.name}"), axis.labels
+        for name, drawn in axis.draws.items():
+            yield Coordinate(name, axis.name, f"drawn model parameter: {name}"), drawn
         if any(cost is not None for cost in axis.costs):
             currency = currency_of(plan.study) or ""
             cost = Coordinate(f"{axis.name}_cost", axis.name, "cost of the option", currency)

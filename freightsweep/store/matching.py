@@ -16,7 +16,10 @@ from freightsweep.scenarios import Axis, Option, Plan, ProblemBuilder, Scenario
 from freightsweep.scenarios.identity import digest
 from freightsweep.scenarios.posing import Poser, differences
 from freightsweep.store.arrays import Index
+from freightsweep.study import DisasterAxis, FutureAxis
 from freightsweep.vocabulary import CLASSES
+
+_SAMPLES = (FutureAxis, DisasterAxis)
 
 
 @dataclass(frozen=True)
@@ -70,14 +73,14 @@ def _match_labels(
     """An option that has gone is looked for among the new ones, under another name."""
     places, known = {label: at for at, label in enumerate(axis.labels)}, set(before.labels)
     renamed = {
-        _edits_by_name(new, option): at
-        for at, option in reversed(list(enumerate(axis.options)))
-        if axis.labels[at] not in known
+        _edits_by_name(new, option): places[label]
+        for label, option in reversed(axis.written_options.items())
+        if label not in known
     }
     positions, gone = {}, []
     for was_at, label in enumerate(before.labels):
         at = places.get(label)
-        if at is None and before.options:
+        if at is None and before.options and renamed:
             at = renamed.pop(_edits_by_name(old, before.options[was_at]), None)
         if at is None:
             gone.append(label)
@@ -101,6 +104,8 @@ def _place_on_new_axis(old: Plan, new: Plan, axis: Axis) -> int:
     """The label that changes nothing, or else the first."""
     if axis.options:
         return next((at for at, option in enumerate(axis.options) if not option.edits), 0)
+    if axis.draws:
+        return 0
     settings = (getattr(plan.model, axis.name) for plan in (old, new))
     return next((at for value in settings if (at := axis.position(value)) is not None), 0)
 
@@ -123,7 +128,18 @@ def _likely_causes(old: Plan, new: Plan, was: Scenario, now: Scenario) -> Iterat
             yield "{} was {}, and would be {}.".format(name, *values)
     if old.base_year != new.base_year:
         yield f"The base year was {old.base_year or 'not given'}."
+    for name, polygons in old.polygons.items():
+        if new.polygons.get(name, polygons) != polygons:
+            yield f"The polygons of {name} have changed."
+    samples = {axis.name: axis.sample for axis in old.study.grid if isinstance(axis, _SAMPLES)}
+    for typed in (axis for axis in new.study.grid if isinstance(axis, _SAMPLES)):
+        earlier = samples.get(typed.name, typed.sample)
+        for name, value in earlier:
+            if name != "count" and getattr(typed.sample, name, None) != value:
+                yield f"The sample {typed.name} has another `{name}`."
     for axis in new.axes:
+        if axis.name not in was.labels and axis.draws:
+            yield f"The new axis {axis.name} has no draw with the values that were solved."
         if axis.name not in was.labels and axis.options and all(o.edits for o in axis.options):
             yield f"The new axis {axis.name} has no option without edits, such as `none: []`."
     shared = [axis.name for axis in old.axes if axis.options and axis.name in now.labels]

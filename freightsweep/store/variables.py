@@ -99,7 +99,8 @@ class Coordinate(NamedTuple):
 
 
 # Beside these, each axis is a coordinate of its own dimension, an axis whose options have costs has
-# `<axis>_cost` (NaN for an option without one), and each label of the link table lies along `link`.
+# `<axis>_cost` (NaN for an option without one), each drawn parameter lies along its sample's axis,
+# and each label of the link table lies along `link`.
 COORDINATES = (
     Coordinate("link", "link", "directed link"),
     Coordinate("link_id", "link", "row of the link table"),
@@ -129,7 +130,7 @@ ATTRIBUTES = {
     "study_name": "the study's name",
     "study": "the study's text",
     "axes": "the names of the grid's axes, in order",
-    "model": "each model parameter that is not an axis, with its value",
+    "model": "each model parameter that is neither an axis nor drawn, with its value",
     "solver": "`gap`, `max_iterations`, `algorithm` and `stop`",
     "values": "the study's `values`; empty if it gives none",
     "network": "`builtin:us`, or the name of the network's file or folder",
@@ -145,4 +146,5 @@ OPTIONAL_ATTRIBUTES = {
     "money": "its `currency`, and the costs that are `defaults`, where costs are in money",
     "appraisal": "the study's `appraisal`",
     "options": "by axis and option, any `title` and `yearly_cost`",
+    "samples": "by sampled axis, the `parameters` that it draws, or `hit` if it is of disasters",
 }

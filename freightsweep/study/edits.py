@@ -1,8 +1,9 @@
 """The edits that make up an option, as typed: their selectors have not yet met the network."""
 
+from collections.abc import Callable
 from typing import Annotated, Any, NamedTuple, Self
 
-from pydantic import AfterValidator, BeforeValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, WrapValidator, model_validator
 
 from freightsweep.errors import Finding, listing, suggest
 from freightsweep.inputs import fields
@@ -19,6 +20,10 @@ from freightsweep.study.schema import (
 )
 from freightsweep.vocabulary import CLASSES
 
+WITHIN = "within"
+Area = str | dict[str, Any]  # a file's path; or a file with its details, or GeoJSON itself
+Criteria = dict[str, tuple[Any, ...]]  # by column: texts, or for `within` areas
+
 
 def _entries(typed: Any) -> Any:
     if not isinstance(typed, dict) or not typed:
@@ -34,8 +39,22 @@ def _folded_columns(entries: dict[str, Any]) -> dict[str, Any]:
     return entries
 
 
+def _with_areas(typed: dict[str, Any], as_texts: Callable[[Any], Criteria]) -> Criteria:
+    """Only `within` takes mappings. Whether its texts are labels or files, the table will tell."""
+    areas = {}
+    for key, value in typed.items():
+        given = value if isinstance(value, list) else [value]
+        kinds = set(map(type, given))
+        if fold(key) == WITHIN and dict in kinds and kinds <= {dict, str}:
+            areas[key] = tuple(given)
+    return as_texts({key: value for key, value in typed.items() if key not in areas}) | areas
+
+
 Selector = Annotated[
-    dict[str, Several[str]], BeforeValidator(_entries), AfterValidator(_folded_columns)
+    dict[str, Several[str]],
+    WrapValidator(_with_areas),
+    BeforeValidator(_entries),
+    AfterValidator(_folded_columns),
 ]
 Classes = Several[Annotated[str, one_of(fields.CLASS_WORDS)]]
 
@@ -124,6 +143,10 @@ _KINDS: dict[str, type[AnyEdit]] = {
 class TypedEdit(NamedTuple):
     edit: AnyEdit
     place: Place
+
+
+def is_edit(typed: dict[str, Any]) -> bool:
+    return any(fold(key) in _KINDS for key in typed)
 
 
 def read_edit(typed: Any, place: Place, findings: list[Finding]) -> TypedEdit | None:

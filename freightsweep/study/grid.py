@@ -1,20 +1,20 @@
-"""The axes of a study's grid, as typed: a parameter's values, named options, or `each`."""
+"""The axes of a study's grid, as typed: a parameter's values, named options, `each` or `sample`."""
 
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, Decimal
-from functools import cache
-from types import NoneType
-from typing import Any, get_args
+from typing import Any
 
-from pydantic import Field, TypeAdapter, ValidationError
+from pydantic import Field, ValidationError
 
 from freightsweep.errors import Finding, suggest
 from freightsweep.study.document import Place, fold
 from freightsweep.study.edits import AddEdit, DemandEdit, TypedEdit, read_edit
+from freightsweep.study.samples import DisasterAxis, FutureAxis, read_sample, sample_key
 from freightsweep.study.schema import Number, Section, explain, validate
-from freightsweep.study.settings import SHARED_NAMES, Model
+from freightsweep.study.settings import SHARED_NAMES, Model, parameter_values
 from freightsweep.vocabulary import RESERVED_NAMES
 
 MAX_AXES = 28  # with a variable's own dimensions, within the 32 that all of NumPy handles
@@ -52,7 +52,7 @@ class EachAxis:
         return 2
 
 
-StudyAxis = ParameterAxis | OptionAxis | EachAxis
+StudyAxis = ParameterAxis | OptionAxis | EachAxis | FutureAxis | DisasterAxis
 
 
 class Range(Section):
@@ -84,18 +84,24 @@ def read_grid(
     typed: dict[str, Any], place: Place, max_scenarios: int, findings: list[Finding]
 ) -> tuple[StudyAxis, ...]:
     """The axes that are sound. Ranges are written out only once the grid is known to fit."""
+    samples = {
+        name: read_sample(name, axis, key, place.at(name), findings)
+        for name, axis in typed.items()
+        if (key := sample_key(axis))
+    }
     ranges = {
         name: _read_range(axis, place.at(name), findings)
         for name, axis in typed.items()
-        if _is_parameter(name, axis) and isinstance(axis, dict)
+        if _is_parameter(name, axis) and isinstance(axis, dict) and name not in samples
     }
     sizes = {
         name: len(axis) if isinstance(axis, dict | list) else 1 for name, axis in typed.items()
     }
     sizes |= {name: span.size if span else 1 for name, span in ranges.items()}
+    sizes |= {name: len(sample) for name, sample in samples.items() if sample}
     if too_large := check_size(sizes, max_scenarios, place):
         findings += too_large
-        typed = {name: axis for name, axis in typed.items() if name not in ranges}
+        typed = {name: axis for name, axis in typed.items() if name not in ranges | samples}
 
     axes: dict[str, StudyAxis] = {}
     for name, axis in typed.items():
@@ -105,16 +111,28 @@ def read_grid(
             findings.append(
                 here.error(f"The axis {axes[fold(name)].name!r} is repeated.", "Keep one.")
             )
-        elif not _is_parameter(name, axis):
+        elif name in samples or not _is_parameter(name, axis):
             findings += _check_name(name, {f"{other}_cost".casefold() for other in typed}, here)
-            read = _read_options(name, axis, here, findings)
+            read = samples[name] if name in samples else _read_options(name, axis, here, findings)
         elif name not in ranges:
             read = _read_values(fold(name), axis, here, findings)
         elif span := ranges[name]:
             read = _read_values(fold(name), span.values(), here, findings, most_findings=1)
         if read is not None:
             axes[fold(name)] = read
+    findings += _check_drawn_once(axes)
     return tuple(axes.values())
+
+
+def _check_drawn_once(axes: dict[str, StudyAxis]) -> Iterator[Finding]:
+    """`axes` are by their folded names."""
+    uses = dict.fromkeys(axes, "an axis")
+    for axis in axes.values():
+        for parameter in axis.ranges if isinstance(axis, FutureAxis) else ():
+            if parameter in uses:
+                problem = f"{parameter} is drawn here, and is {uses[parameter]} too."
+                yield axis.place.at(parameter).error(problem, "Keep one.")
+            uses[parameter] = f"drawn on {axis.name}"
 
 
 def _is_parameter(name: str, typed: Any) -> bool:
@@ -157,14 +175,6 @@ def _read_range(typed: dict[str, Any], place: Place, findings: list[Finding]) ->
     return span
 
 
-@cache
-def _parameter_values(name: str) -> TypeAdapter[list[float]]:
-    kind: Any = Model.__annotations__[name]
-    if NoneType in get_args(kind):  # it may be left out, but an axis cannot list nothing
-        kind = get_args(kind)[0]
-    return TypeAdapter(list[kind])
-
-
 def _read_values(
     name: str, typed: Any, place: Place, findings: list[Finding], most_findings: int | None = None
 ) -> ParameterAxis | None:
@@ -172,7 +182,7 @@ def _read_values(
         findings.append(place.error("This axis has no values.", "Give a list, such as [1, 2]."))
         return None
     try:
-        values = _parameter_values(name).validate_python(
+        values = parameter_values(name).validate_python(
             typed if isinstance(typed, list) else [typed]
         )
     except ValidationError as error:

@@ -16,6 +16,7 @@ from freightsweep.study.document import Place, fold, in_line_order
 from freightsweep.study.grid import ParameterAxis, StudyAxis, read_grid
 from freightsweep.study.money import check_currency, check_money
 from freightsweep.study.parsing import parse_document
+from freightsweep.study.samples import FutureAxis
 from freightsweep.study.schema import describe, findings_of
 from freightsweep.study.settings import (
     COSTS,
@@ -39,12 +40,14 @@ _READING_KEYS = {"network", "demand", "matrices", "units", "cross_centroids"}
 class Study:
     """`network`, `demand` and `output` are ready to open: paths, `builtin:us` or URLs.
 
+    folder: where the study's other paths start from.
     frames: the data frames that a mapping gave in place of `network` or `demand`, by that key.
     """
 
     name: str
     text: str
     place: Place
+    folder: Path
     network: str
     demand: str | None
     output: str
@@ -64,8 +67,13 @@ class Study:
     frames: Mapping[str, Any] = field(default_factory=dict)
 
     def values_of(self, parameter: str) -> tuple[Any, ...]:
-        """All that the study gives a parameter of the model."""
+        """All that the study gives a parameter of the model.
+
+        Of a drawn one, the ends of its range: so what is checked holds for any count and seed.
+        """
         axis = self._axis_of(parameter)
+        if isinstance(axis, FutureAxis):
+            return axis.ends_of(parameter)
         return axis.values if axis else (getattr(self.model, parameter),)
 
     def sets(self, parameter: str) -> bool:
@@ -73,11 +81,17 @@ class Study:
 
     def place_of(self, parameter: str) -> Place:
         axis = self._axis_of(parameter)
+        if isinstance(axis, FutureAxis):
+            return axis.place.at(parameter)
         return axis.place if axis else self.place.at("model", parameter)
 
-    def _axis_of(self, parameter: str) -> ParameterAxis | None:
-        axes = (axis for axis in self.grid if isinstance(axis, ParameterAxis))
-        return next((axis for axis in axes if axis.name == parameter), None)
+    def _axis_of(self, parameter: str) -> ParameterAxis | FutureAxis | None:
+        for axis in self.grid:
+            if isinstance(axis, ParameterAxis) and axis.name == parameter:
+                return axis
+            if isinstance(axis, FutureAxis) and parameter in axis.ranges:
+                return axis
+        return None
 
     @cached_property
     def is_in_money(self) -> bool:
@@ -137,15 +151,16 @@ def _review(
         return None, findings
     model = top.model
     if "growth" in faulty:  # or each year would be blamed for having no growth to follow
-        grid = tuple(axis for axis in grid if axis.name != "year")
+        grid = tuple(axis for axis in grid if axis.name != "year" and not _draws_year(axis))
         model = model.model_copy(update={"year": None})
     study = Study(
         name=name,
         text=text,
         place=place,
-        network=_locate(top.network, folder),
-        demand=_locate(top.demand, folder) if top.demand else None,
-        output=_locate(top.output, folder) if top.output else f"results/{name}.zarr",
+        folder=folder,
+        network=locate(top.network, folder),
+        demand=locate(top.demand, folder) if top.demand else None,
+        output=locate(top.output, folder) if top.output else f"results/{name}.zarr",
         save_od=top.save_od,
         cross_centroids=top.cross_centroids,
         max_scenarios=top.max_scenarios,
@@ -165,6 +180,10 @@ def _review(
     return study, findings
 
 
+def _draws_year(axis: StudyAxis) -> bool:
+    return isinstance(axis, FutureAxis) and "year" in axis.ranges
+
+
 def _merge_classes(findings: list[Finding]) -> list[Finding]:
     """One bad number that stands for all three classes is one finding."""
     merged: dict[tuple[str, str], Finding] = {}
@@ -176,7 +195,7 @@ def _merge_classes(findings: list[Finding]) -> list[Finding]:
     return list(merged.values())
 
 
-def _locate(typed: str, folder: Path) -> str:
+def locate(typed: str, folder: Path) -> str:
     if typed.casefold().startswith("builtin:"):
         return typed.casefold().replace(" ", "")
     if "://" in typed:

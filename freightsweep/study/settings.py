@@ -1,8 +1,10 @@
 """Everything in a study but its grid."""
 
-from typing import Annotated, Any, Self
+from functools import cache
+from types import NoneType
+from typing import Annotated, Any, Self, get_args
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, model_validator
 
 from freightsweep.engine.problem import Settings
 from freightsweep.inputs import fields
@@ -89,6 +91,16 @@ MODE_SHIFT = (
 GROWTH_RATES = tuple(f"{name}_growth" for name in CLASSES)
 # These were once free for any axis of options, and so they still are.
 SHARED_NAMES = frozenset({*COSTS, *MODE_SHIFT, *GROWTH_RATES})
+WHOLE_NUMBERS = ("year", "min_terminals")
+
+
+@cache
+def parameter_values(name: str) -> TypeAdapter[list[float]]:
+    """What checks a list of values for one parameter."""
+    kind: Any = Model.__annotations__[name]
+    if NoneType in get_args(kind):  # it may be left out, but an axis cannot list nothing
+        kind = get_args(kind)[0]
+    return TypeAdapter(list[kind])
 
 
 class Rates(Section):

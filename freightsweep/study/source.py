@@ -82,6 +82,7 @@ def text_of_mapping(config: Mapping[str, Any]) -> str:
         if isinstance(value, pd.DataFrame):  # it would be read as a list of its columns' names
             problem = "Only the demand and the network's tables can be data frames."
             raise InputError(Finding("study", problem, "Give other values as lists or mappings."))
+        value = getattr(value, "__geo_interface__", value)  # a shape of shapely's, say
         if isinstance(value, np.generic) or getattr(value, "ndim", None) == 0:
             value = value.item()
         if value is None or type(value) in (bool, int, float):
