@@ -79,8 +79,8 @@ def review(folder: Folder, layout: StoreLayout, overwrite: bool) -> StoreUpdate:
     except DamageError:
         problem = f"{damage.summary} So this study cannot be compared with the store's."
         fix = (
-            "Mend the store by running the study just as it was, or discard its results with "
-            f"{setting('overwrite', True)}."
+            "Restore the store from a copy, run the study just as it was with the same package "
+            f"versions, or discard the results with {setting('overwrite', True)}."
         )
         raise InputError(Finding(str(folder), problem, fix)) from None
     is_needed = not same or bool(damage) or old.is_recovered

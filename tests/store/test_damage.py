@@ -67,6 +67,8 @@ def test_damage_is_named_and_a_sweep_mends_it(
     store, expected, solves, harm, pattern, loses_a_block
 ):
     lost = read_store(store).read("status", (0, 0)).size if loses_a_block else 0
+    if "inputs" in pattern:
+        run_in_turn(STUDY, store)  # their digest depends on the version of pyarrow
     harm(path := first(store, pattern))
     for command in ("status", "verify"):
         result = invoke(command, store)
