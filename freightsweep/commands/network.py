@@ -34,6 +34,8 @@ def network(
     for line in _account(built):
         stdout.print(line)
     stdout.print(f"\nWrote {', '.join(file.name for file in built.files)} to {out}", soft_wrap=True)
+    if len(built.review):
+        stdout.print("Open review.geojson in a GIS to see the places to review.")
     if built.demand is not None:
         study = shlex.quote(str(out / "study.yaml"))
         stdout.print(f"Next: freightsweep sweep {study}", soft_wrap=True)

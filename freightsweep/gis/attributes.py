@@ -1,6 +1,6 @@
 """From a layer's fields, and the constants of the layers file, to the columns of our tables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -35,7 +35,7 @@ def read_mapped(listed: Listed[LayerEntry], fields: Sequence[Field]) -> Layer:
     known = {field.name: field for field in fields}
     wanted = {name: (given, place.at(name)) for name in known if (given := getattr(entry, name, 0))}
     if isinstance(entry, MappedEntry):
-        wanted |= _labels(entry.labels, fields, place.at("labels"))
+        wanted |= _labels(entry, fields, place.at("labels"))
     columns, headers = {}, {}
     for name, (attribute, here) in wanted.items():
         field = known.get(name, Field(name, "text"))
@@ -51,12 +51,12 @@ def read_mapped(listed: Listed[LayerEntry], fields: Sequence[Field]) -> Layer:
 
 
 def _labels(
-    labels: Mapping[str, str], fields: Sequence[Field], place: Place
+    entry: MappedEntry, fields: Sequence[Field], place: Place
 ) -> dict[str, tuple[Attribute, Place]]:
     """A label is renamed if a reader would take it for one of our own columns."""
-    taken = cells.header_spellings(fields)
+    taken = cells.header_spellings(f for f in fields if f.name != "name" or entry.name)
     named = {}
-    for label, field in labels.items():
+    for label, field in entry.labels.items():
         name = cells.normal_header(label) + ("_label" if cells.header_key(label) in taken else "")
         named[name] = Attribute(field=field), place
     return named
@@ -142,7 +142,8 @@ def _find(table: Table, name: str, constant: str | None, place: Place) -> str | 
 def _no_such_field(table: Table, given: Attribute, field: Field) -> tuple[str, str]:
     problem = f"{table.name} has no field {given.field!r}."
     fix = suggest(str(given.field), filter(None, table.headers.values()))
-    if given.value is None or fix.endswith("?") or field.type == "id":
+    is_key = field.type == "id" and field.default is None
+    if given.value is None or fix.endswith("?") or is_key:
         return problem, fix
     if field.type in _NUMERIC:
         return problem, f"{fix} Or give a number, with no unit."

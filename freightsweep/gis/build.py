@@ -51,7 +51,8 @@ def network(
         >>> pandas.DataFrame({"wkt": ["LINESTRING (0 0, 1 0)"]}).to_csv("roads.csv")
         >>> pandas.DataFrame({"town": ["A", "B"], "lon": [0, 1], "lat": 0}).to_csv("towns.csv")
         >>> road = {"file": "roads.csv", "crs": "EPSG:4326", "speed": 55, "capacity": 9000}
-        >>> built = freightsweep.network({"road": road, "zones": {"file": "towns.csv", "id": "town"}})
+        >>> zones = {"file": "towns.csv", "id": "town"}
+        >>> built = freightsweep.network({"road": road, "zones": zones})
         >>> built.links.length.round(1).tolist()
         [69.2, 0.0, 0.0]
     """

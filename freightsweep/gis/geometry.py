@@ -88,7 +88,12 @@ def approaches(
     reaches = np.broadcast_to(reach, len(points))
     margin = reaches[:, None] / scale
     boxes = shapely.STRtree(shapely.box(*(points - margin).T, *(points + margin).T))
-    segments = np.flatnonzero(np.diff(piece) == 0)
+    # Most pieces are near no point, and their bounds show it at less cost than their segments.
+    first = np.flatnonzero(np.diff(piece, prepend=-1))
+    low, high = (bound.reduceat(wrapped(xy), first) for bound in (np.minimum, np.maximum))
+    is_near = np.zeros(len(first), bool)
+    is_near[boxes.query(shapely.box(*low.T, *high.T))[0]] = True
+    segments = np.flatnonzero((np.diff(piece) == 0) & is_near[piece[1:]])
     found = []
     for batch in np.array_split(segments, len(segments) // _SEGMENTS_AT_ONCE + 1):
         # One that crosses 180 degrees seems to span the globe, and is weeded out below.

@@ -70,7 +70,7 @@ def join_lines(ruler: Ruler, snap: float, at_vertices: bool) -> Web:
 
     # Our tables have no use for a link that ends where it starts, so a loop becomes two.
     loops = web.pieces[web.pieces.tail_node == web.pieces.head_node]
-    return cut(web, np.asarray(loops.start + loops.end) / 2)[0]
+    return cut(web, np.asarray(loops.start + loops.end) / 2, margin=0)[0]
 
 
 def _as_drawn(ruler: Ruler, at_vertices: bool) -> Web:
@@ -85,12 +85,12 @@ def _as_drawn(ruler: Ruler, at_vertices: bool) -> Web:
     line, station = ruler.line[vertex], ruler.station[vertex]
     columns = {"line": line[1:], "start": station[:-1], "end": station[1:]}
     pieces = pd.DataFrame(columns | {"tail_node": node[:-1], "head_node": node[1:]})
-    is_piece = (np.diff(line) == 0) & ((np.diff(node) != 0) | (np.diff(station) > TOUCHING))
+    is_piece = (np.diff(line) == 0) & (np.diff(station) > np.where(np.diff(node), 0, TOUCHING))
     nodes = wrapped(ruler.xy[vertex[np.unique(node, return_index=True)[1]]])
     return Web(ruler, pieces[is_piece].reset_index(drop=True), nodes, np.zeros(len(nodes)))
 
 
-def cut(web: Web, stations: Floats, margin: float = 0) -> tuple[Web, Positions]:
+def cut(web: Web, stations: Floats, margin: float = TOUCHING) -> tuple[Web, Positions]:
     """The web with a node at each station, and those nodes. An end within `margin` serves."""
     pieces = web.pieces
     start, end = pieces.start.to_numpy(), pieces.end.to_numpy()
@@ -98,8 +98,9 @@ def cut(web: Web, stations: Floats, margin: float = 0) -> tuple[Web, Positions]:
     after, before = stations - start[piece], end[piece] - stations
     node = web.ends()[piece, (before < after).astype(int)]
     inside = np.minimum(after, before) > margin
-    fresh, which = np.unique(stations[inside], return_inverse=True)
-    node[inside] = len(web.nodes) + which
+    fresh = np.sort(stations[inside])
+    fresh = fresh[np.diff(fresh, prepend=-np.inf) > TOUCHING]
+    node[inside] = len(web.nodes) + np.searchsorted(fresh, stations[inside], "right") - 1
 
     added = pieces.take(np.searchsorted(start, fresh, "right") - 1)
     added = added.assign(start=fresh, tail_node=len(web.nodes) + np.arange(len(fresh)))
@@ -121,7 +122,7 @@ def components(pairs: Positions, count: int, connection: str = "weak") -> Positi
 
 
 def _close_gaps(web: Web, pairs: Positions, gaps: Floats, snap: float) -> tuple[Web, Positions]:
-    """The web with the pairs of nodes made one, where the busier stands; and each one's new node."""
+    """The web with each pair made one node, where the busier stands; and what became of each."""
     count, ends = len(web.nodes), web.ends()
     label = components(pairs[_worth_closing(web, pairs, gaps, DETOUR * snap)], count)
     order = np.lexsort((-np.bincount(ends.ravel(), minlength=count), label))

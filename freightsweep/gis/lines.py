@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 import shapely
+from pandas.api.types import is_string_dtype
 
 from freightsweep.errors import Finding, InputError, raise_on_errors
 from freightsweep.gis import directions
@@ -174,5 +175,5 @@ def combined(layers: list[ModeLines]) -> ModeLines:
 def stacked(frames: list[pd.DataFrame]) -> pd.DataFrame:
     """One below the other. A text or a toll that a frame lacks is blank, or 0."""
     frame = pd.concat(frames, ignore_index=True)
-    texts = [name for name in frame if isinstance(frame[name].dtype, pd.StringDtype)]
+    texts = [name for part in frames for name in part if is_string_dtype(part[name])]
     return frame.fillna(dict.fromkeys(texts, "") | {"toll": 0.0})

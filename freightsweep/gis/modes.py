@@ -42,10 +42,9 @@ def build_mode(lines: ModeLines, sites: pd.DataFrame, settings: LayersFile) -> M
     web, repeats = _without_copies(web, lines.values)
     web, ties = _tie(web, lines.values, sites, max(settings.snap, TOUCHING))
     links, link_of_piece = merge_chains(web, lines.values, ties)
-    reach = max(50, 4 * settings.snap) if settings.near_miss is None else settings.near_miss
     doubts = [
         review.cut_off(links),
-        review.near_misses(web, links, link_of_piece, reach),
+        review.near_misses(web, links, link_of_piece, settings),
         repeats,
         review.snapped(web),
     ]

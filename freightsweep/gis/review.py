@@ -8,6 +8,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from freightsweep.errors import Finding, counted, listing
+from freightsweep.gis.description import LayersFile
 from freightsweep.gis.geometry import Positions, approaches
 from freightsweep.gis.junctions import Web, components
 from freightsweep.layers.reader import Shapes
@@ -87,8 +88,11 @@ def cut_off(links: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def near_misses(web: Web, links: pd.DataFrame, link_of: Positions, reach: float) -> pd.DataFrame:
+def near_misses(
+    web: Web, links: pd.DataFrame, link_of: Positions, settings: LayersFile
+) -> pd.DataFrame:
     """Dead ends within reach of a line, other than the one that a short stub hangs from."""
+    reach = max(50, 4 * settings.snap) if settings.near_miss is None else settings.near_miss
     ends = links[["tail_node", "head_node"]].to_numpy()
     link, side = np.nonzero(np.bincount(ends.ravel())[ends] == 1)
     tips = web.nodes[ends[link, side]]
@@ -101,6 +105,7 @@ def near_misses(web: Web, links: pd.DataFrame, link_of: Positions, reach: float)
     near = near.assign(own=own, other=other)
     near = near[(own != other) & ~(is_stub & (ends[other] == root[:, None]).any(axis=1))]
     near = near.drop_duplicates("point")
+    near = near[near.metres > settings.snap]  # a narrower gap was left for having a way round
     # Two dead ends that face each other are one gap.
     feet = web.ruler.points(near.station.to_numpy())
     middle = np.round((tips[near.point] + feet) / 2, 7)

@@ -1,9 +1,14 @@
 """Small synthetic layers, drawn in metres on the central meridian of a UTM zone."""
 
+import warnings
+
 import numpy as np
 import pyarrow as pa
 import pyogrio
 import shapely
+
+import freightsweep
+from freightsweep.inputs import read_network
 
 UTM = "EPSG:32631"
 ORIGIN = (500_000, 5_600_000)
@@ -31,3 +36,24 @@ def save(path, shapes, crs=UTM, layer=None, encoding=None, **columns):
         encoding=encoding,
     )
     return path
+
+
+def build(folder, shapes, columns=None, mode="road", top=None, **entry):
+    """The network of one layer in km, read back by the tables' own reader; and its warnings."""
+    path = save(folder / f"{mode}.gpkg", shapes, **(columns or {}))
+    layers = {mode: {"file": path, "speed": 50, "capacity": 100} | entry}
+    return build_layers(layers | (top or {}))
+
+
+def build_layers(layers):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", freightsweep.ResultWarning)
+        built = freightsweep.network({"units": {"length": "km"}, "snap": 25} | layers)
+    if "zones" in layers:
+        read_network({"nodes": built.nodes, "links": built.links}, length_unit="km")
+    return built, " ".join(str(warning.message) for warning in caught)
+
+
+def metres(links):
+    """As they were drawn, shortest first."""
+    return sorted(round(length * 1000 * SCALE) for length in links.length)
