@@ -11,6 +11,7 @@ from freightsweep.layers import Layer, read_layer
 from freightsweep.study.document import Place
 from freightsweep.study.schema import Limit, Section, validate
 from freightsweep.tabular import cells
+from freightsweep.tabular.columns import match_header
 from freightsweep.tabular.field import Field
 from freightsweep.tabular.sheets import Sheet
 from freightsweep.tabular.table import Table
@@ -33,7 +34,11 @@ def read_mapped(listed: Listed[LayerEntry], fields: Sequence[Field]) -> Layer:
     if not len(source):
         raise InputError(Finding(source.name, "It is empty.", "Check the file's name."))
     known = {field.name: field for field in fields}
-    wanted = {name: (given, place.at(name)) for name in known if (given := getattr(entry, name, 0))}
+    wanted = {
+        name: (given, place.at(name))
+        for name, given in entry
+        if name in known and isinstance(given, Attribute)
+    }
     if isinstance(entry, MappedEntry):
         wanted |= _labels(entry, fields, place.at("labels"))
     columns, headers = {}, {}
@@ -54,11 +59,14 @@ def _labels(
     entry: MappedEntry, fields: Sequence[Field], place: Place
 ) -> dict[str, tuple[Attribute, Place]]:
     """A label is renamed if a reader would take it for one of our own columns."""
-    taken = cells.header_spellings(f for f in fields if f.name != "name" or entry.name)
+    ours = [field for field in fields if field.name != "name" or entry.name]
     named = {}
     for label, field in entry.labels.items():
-        name = cells.normal_header(label) + ("_label" if cells.header_key(label) in taken else "")
-        named[name] = Attribute(field=field), place
+        name = cells.normal_header(label)
+        named[f"{name}_label" if any(match_header([name], ours)) else name] = (
+            Attribute(field=field),
+            place,
+        )
     return named
 
 

@@ -48,9 +48,9 @@ def network(
         The `nodes`, `links` and `demand`, and a `review` of islands, near misses and the like.
 
     Example:
-        >>> pandas.DataFrame({"wkt": ["LINESTRING (0 0, 1 0)"]}).to_csv("roads.csv")
+        >>> pandas.DataFrame({"wkt": ["LINESTRING (0 0, 1 0)"], "mph": 55}).to_csv("roads.csv")
         >>> pandas.DataFrame({"town": ["A", "B"], "lon": [0, 1], "lat": 0}).to_csv("towns.csv")
-        >>> road = {"file": "roads.csv", "crs": "EPSG:4326", "speed": 55, "capacity": 9000}
+        >>> road = {"file": "roads.csv", "crs": "EPSG:4326", "speed": "mph", "capacity": 9000}
         >>> zones = {"file": "towns.csv", "id": "town"}
         >>> built = freightsweep.network({"road": road, "zones": zones})
         >>> built.links.length.round(1).tolist()

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Annotated, Any, Generic, NamedTuple, TypeVar
 
@@ -171,8 +172,8 @@ class Description(NamedTuple):
         return "km" if self.settings.units.length in ("km", "metres") else "miles"
 
     def files(self) -> list[Path]:
-        groups = [*self.lines.values(), self.zones, self.terminals, self.demand]
-        return [listed.path for group in groups for listed in group]
+        layers = chain(*self.lines.values(), self.zones, self.terminals, self.demand)
+        return [listed.path for listed in layers]
 
 
 def read_description(
@@ -226,7 +227,7 @@ def read_description(
 
 def _faults_of_lines(description: Description) -> list[Finding]:
     found = []
-    for entry, place, _ in (one for group in description.lines.values() for one in group):
+    for entry, place, _ in chain(*description.lines.values()):
         if not (entry.speed or entry.speed_limit or entry.free_flow_time):
             fix = "Give speed, speed_limit or free_flow_time: a field's name, or a number."
             found.append(place.error("Nothing says how long these lines take.", fix))

@@ -13,8 +13,9 @@ from freightsweep.tabular.table import Table
 
 WAYS = ("both", "forward", "backward", "closed")  # forward is the way that the line was drawn
 BOTH, FORWARD, BACKWARD, CLOSED = range(4)
+_CONSTANTS = {**YES_NO, **dict.fromkeys(WAYS[:CLOSED], ())}
 FIELDS = tuple(
-    Field(key, "word", default="both", words={**YES_NO, **dict.fromkeys(WAYS[:CLOSED], ())})
+    Field(key, "word", default="both", spellings=("dir", "directed"), words=_CONSTANTS)
     for key in DIRECTION_KEYS
 )
 

@@ -81,32 +81,36 @@ def metres_per_degree(xy: Floats) -> Floats:
 def approaches(
     ruler: Ruler, pieces: pd.DataFrame, points: Floats, reach: Floats | float
 ) -> pd.DataFrame:
-    """Wherever a straight stretch of a piece comes within a point's reach, nearest first:
-    the `point`, the `piece`, the `station` that is nearest, and the `metres` between them."""
+    """Wherever a piece stops drawing nearer to a point that has it in reach, nearest first:
+    the `point`, the `piece`, the `station`, and the `metres` between them."""
     xy, station, piece = ruler.vertices(pieces)
     points, scale = wrapped(points), metres_per_degree(points)
     reaches = np.broadcast_to(reach, len(points))
     margin = reaches[:, None] / scale
     boxes = shapely.STRtree(shapely.box(*(points - margin).T, *(points + margin).T))
     # Most pieces are near no point, and their bounds show it at less cost than their segments.
-    first = np.flatnonzero(np.diff(piece, prepend=-1))
+    opens = np.diff(piece, prepend=-1) != 0
+    first = np.flatnonzero(opens)
     low, high = (bound.reduceat(wrapped(xy), first) for bound in (np.minimum, np.maximum))
     is_near = np.zeros(len(first), bool)
     is_near[boxes.query(shapely.box(*low.T, *high.T))[0]] = True
     segments = np.flatnonzero((np.diff(piece) == 0) & is_near[piece[1:]])
+    steps = np.diff(xy, axis=0, append=xy[-1:]) * ~np.roll(opens, -1)[:, None]
     found = []
     for batch in np.array_split(segments, len(segments) // _SEGMENTS_AT_ONCE + 1):
         # One that crosses 180 degrees seems to span the globe, and is weeded out below.
         ends = np.stack([wrapped(xy[batch]), wrapped(xy[batch + 1])], axis=1)
         at, point = boxes.query(shapely.linestrings(ends))
         at = batch[at]
-        offset = wrapped(points[point] - xy[at]) * scale[point]
-        along = (xy[at + 1] - xy[at]) * scale[point]
+        offset, beyond = (wrapped(points[point] - xy[v]) * scale[point] for v in (at, at + 1))
+        along, onward = steps[at] * scale[point], steps[at + 1] * scale[point]
         share = np.clip((offset * along).sum(1) / np.maximum((along**2).sum(1), 1e-18), 0, 1)
         metres = np.hypot(*(offset - share[:, None] * along).T)
         foot = station[at] + share * (station[at + 1] - station[at])
         near = {"point": point, "piece": piece[at], "station": foot, "metres": metres}
-        found.append(pd.DataFrame(near)[metres <= reaches[point]])
+        receding = (share == 0) & ~opens[at]
+        nearing = (share == 1) & ((beyond * onward).sum(1) > 0)
+        found.append(pd.DataFrame(near)[(metres <= reaches[point]) & ~receding & ~nearing])
     return pd.concat(found).sort_values("metres", kind="stable", ignore_index=True)
 
 

@@ -57,20 +57,33 @@ def join_lines(ruler: Ruler, snap: float, at_vertices: bool) -> Web:
     web, node_of_end = _close_gaps(web, pairs, gaps, snap)
 
     near = approaches(ruler, web.pieces, ends, snap)
-    node, piece = node_of_end[near.point], web.pieces.take(near.piece).reset_index()
-    beside = pd.Series(True, near.index)
-    for end, along in (
-        (piece.tail_node, near.station - piece.start),
-        (piece.head_node, piece.end - near.station),
-    ):
-        beside &= along > np.where(end == node, DETOUR * snap, TOUCHING)
-    near = near.assign(node=node)[beside].drop_duplicates(["node", "piece"])
+    near = near.assign(node=node_of_end[near.point])
+    near = near[_is_at_a_side(web, near, DETOUR * snap)].drop_duplicates(["node", "piece"])
     web, cuts = cut(web, near.station.to_numpy())
     web, _ = _close_gaps(web, np.column_stack([near.node, cuts]), near.metres.to_numpy(), snap)
 
     # Our tables have no use for a link that ends where it starts, so a loop becomes two.
     loops = web.pieces[web.pieces.tail_node == web.pieces.head_node]
     return cut(web, np.asarray(loops.start + loops.end) / 2, margin=0)[0]
+
+
+def _is_at_a_side(web: Web, near: pd.DataFrame, limit: float) -> Mask:
+    """Not at an end of the piece, nor plainly a short way round from the node already."""
+    node, station, piece = near.node.to_numpy(), near.station.to_numpy(), near.piece.to_numpy()
+    limits = web.pieces[["start", "end"]].to_numpy()[piece]
+    wanted = np.ones(len(near), bool)
+    for end, along in zip(web.ends()[piece].T, np.abs(limits.T - station), strict=True):
+        touches = (near.metres.to_numpy() <= TOUCHING) & (end != node)
+        wanted &= (along > TOUCHING) & (touches | (along + _one_step(web, node, end) > limit))
+    return wanted
+
+
+def _one_step(web: Web, one: Positions, other: Positions) -> Floats:
+    """The metres between nodes that are the same or that a piece joins, and otherwise infinity."""
+    count = len(web.nodes)
+    steps = pd.Series(web.metres()).groupby(np.sort(web.ends()) @ (count, 1)).min()
+    asked = np.minimum(one, other) * count + np.maximum(one, other)
+    return np.where(one == other, 0, steps.reindex(asked, fill_value=np.inf))
 
 
 def _as_drawn(ruler: Ruler, at_vertices: bool) -> Web:

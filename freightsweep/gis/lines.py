@@ -68,7 +68,7 @@ def read_lines(
 
     used, row = np.unique(feature, return_inverse=True)
     table.keep(np.isin(np.arange(len(table)), used))
-    drawn = np.bincount(row, metres)
+    drawn = np.bincount(row, metres).astype(float)
     values = link_columns(table, mode, drawn, description)
     values["two_way"] = ways[used] == directions.BOTH
     summed = values.columns.intersection(ADDITIVE)

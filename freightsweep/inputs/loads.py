@@ -1,20 +1,14 @@
 """Demand that is given by weight, as vehicles a day."""
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from freightsweep.tabular.cells import find_word, normal_header
-from freightsweep.tabular.field import Words
+from freightsweep.tabular.names import SHORT_TONS_PER_TONNE, VEHICLES, read_name
 from freightsweep.tabular.table import Floats
 from freightsweep.vocabulary import UNIT_OF_CLASS
 
-SHORT_TONS_PER = {"tons": 1.0, "tonnes": 1 / 0.90718474}
-_MEASURES: Words = {
-    "tons": ("ton", "short tons", "us tons"),
-    "tonnes": ("tonne", "metric tons", "metric tonnes"),
-    "vehicles": ("vehicle", *UNIT_OF_CLASS.values()),
-}
-_PERIODS = {"day": False, "year": True}
+_SHORT_TONS_PER = {"tons": 1.0, "tonnes": SHORT_TONS_PER_TONNE}
 
 
 class DemandUnit(NamedTuple):
@@ -27,12 +21,12 @@ class DemandUnit(NamedTuple):
 
 def demand_unit(typed: str) -> DemandUnit | None:
     """The unit that a text such as `tonnes a year` or `vehicles/day` names, if it names one."""
-    words = [word for word in normal_header(typed).split("_") if word not in ("a", "per")]
-    multiple = 1000.0 if words[:1] == ["thousand"] else 1.0
-    measure = find_word("".join(words[multiple > 1 : -1]), _MEASURES)
-    if measure is None or words[-1] not in _PERIODS:
+    words, factor, period = read_name(typed)
+    multiple = 10.0 ** round(math.log10(factor))  # the rest of the factor is for tonnes
+    if period not in ("day", "year") or len(words) != 1 or words[0] not in {"tons", *VEHICLES}:
         return None
-    return DemandUnit(measure, _PERIODS[words[-1]], multiple)
+    weight = "tons" if factor == multiple else "tonnes"
+    return DemandUnit(weight if words[0] == "tons" else "vehicles", period == "year", multiple)
 
 
 def daily_demand(
@@ -45,7 +39,7 @@ def daily_demand(
     daily = amount * unit.multiple / (days_per_year if unit.yearly else 1)
     if unit.measure == "vehicles":
         return daily, None
-    return daily / load, daily * SHORT_TONS_PER[unit.measure]
+    return daily / load, daily * _SHORT_TONS_PER[unit.measure]
 
 
 def loads_note(unit: DemandUnit, loads: Mapping[str, float], days_per_year: float) -> str:

@@ -112,6 +112,12 @@ def test_a_name_that_was_cut_or_could_be_a_constant_is_told(tmp_path):
     assert "is read as the constant" in said
 
 
+def test_a_label_never_passes_for_one_of_our_columns(tmp_path):
+    columns = {"LENGTH_MI": [9], "CAP_DAY": [9], "DIR": [1], "ID": [4]}
+    links = build(tmp_path, apart(1), columns, labels=list(columns))[0].links
+    assert {f"{name.lower()}_label" for name in columns} < set(links)
+
+
 def test_a_length_in_the_wrong_unit_is_doubted(tmp_path):
     _, said = build(tmp_path, apart(1), {"Shape_Leng": [1000]}, length="Shape_Leng")
     assert re.search(r"adds up to 1,000.0 km, but the lines as drawn to 1.0", said)
