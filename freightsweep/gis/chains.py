@@ -14,8 +14,10 @@ from freightsweep.gis.geometry import Positions, wrapped
 from freightsweep.gis.junctions import Web, components
 from freightsweep.gis.lines import ADDITIVE
 from freightsweep.layers.reader import Shapes
+from freightsweep.tabular.table import Floats
 
 SIMPLIFIED_DEGREES = 9e-6  # a metre at most
+_LONGEST_RUN = 500
 
 
 def kinds_of(values: pd.DataFrame) -> Positions:
@@ -94,5 +96,14 @@ def _shapes(web: Web, entered: Positions, link: Positions) -> Shapes:
     xy[first], xy[last] = web.nodes[pieces.tail_node], web.nodes[pieces.head_node]
     vertex = np.arange(len(xy))
     vertex = np.where(entered[piece] % 2, (first + last)[piece] - vertex, vertex)
-    lines = shapely.linestrings(xy[vertex], indices=link[piece])
-    return np.asarray(shapely.simplify(lines, SIMPLIFIED_DEGREES, preserve_topology=False))
+    return _simplified(xy[vertex], link[piece])
+
+
+def _simplified(xy: Floats, link: Positions) -> Shapes:
+    """In runs of vertices, as GEOS recurses once for each step of a zigzag, until it crashes."""
+    position = np.arange(len(link)) - np.searchsorted(link, link)
+    opens = (position % _LONGEST_RUN == 0) & (np.diff(link, append=-1) == 0)
+    runs = shapely.linestrings(xy, indices=np.cumsum(opens) - 1)
+    runs = shapely.simplify(runs, SIMPLIFIED_DEGREES, preserve_topology=False)
+    xy, run = shapely.get_coordinates(runs, return_index=True)
+    return np.asarray(shapely.linestrings(xy, indices=link[opens][run]))

@@ -70,6 +70,13 @@ def test_a_cut_shares_out_what_adds_up_and_keeps_the_id(tmp_path):
     assert links.free_flow_time.tolist() == pytest.approx([0.1, 0.3, 0.7])
 
 
+def test_a_shape_keeps_its_bends_however_many_and_loses_its_straight_vertices(tmp_path):
+    zigzag = line(*[(20 * (step % 2), 5 * step) for step in range(70_001)])
+    straight = line(*[(900, 5 * step) for step in range(100)])
+    built, _ = build(tmp_path, [zigzag, straight], top={"snap": 1})
+    assert (built.links.geometry.str.count(",") + 1).tolist() == [70_001, 2]
+
+
 def test_opposed_one_way_lines_do_not_merge(tmp_path):
     lines = [MAIN, line((1000, 0), (2000, 0)), line((2500, 0), (2000, 0))]
     assert metres(build(tmp_path, lines, two_way=False)[0].links) == [500, 2000]
