@@ -12,6 +12,7 @@ from freightsweep.version import __version__ as __version__
 if TYPE_CHECKING:
     from freightsweep.analysis import appraise, compare, export, rank, screen, sensitivity
     from freightsweep.faf import convert_faf
+    from freightsweep.gis import network
     from freightsweep.reporting import report
     from freightsweep.reporting.pictures import figure
     from freightsweep.running import run, solve
@@ -24,6 +25,7 @@ __all__ = [
     "convert_faf",
     "export",
     "figure",
+    "network",
     "rank",
     "report",
     "run",
@@ -36,6 +38,7 @@ __all__ = [
 _HOMES = {
     "freightsweep.running": ("run", "solve"),
     "freightsweep.faf": ("convert_faf",),
+    "freightsweep.gis": ("network",),
     "freightsweep.analysis": ("appraise", "compare", "export", "rank", "screen", "sensitivity"),
     "freightsweep.reporting": ("report",),
     "freightsweep.reporting.pictures": ("figure",),

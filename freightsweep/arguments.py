@@ -41,6 +41,7 @@ _LABELS = Kind('a mapping such as {"beta": 4}', _is_mapping)
 
 KINDS = {
     "config": Kind("a study's file, or a mapping", lambda v: _is_path(v) or _is_mapping(v)),
+    "layers": Kind("a layers file, or a mapping", lambda v: _is_path(v) or _is_mapping(v)),
     "source": Kind("a store's path, or its dataset", lambda v: _is_path(v) or _is_a(v, "Dataset")),
     "flows": Kind("a path, or a data frame", lambda v: _is_path(v) or _is_a(v, "DataFrame")),
     "values": Kind('a mapping such as {"truck": 80}', _is_mapping),
