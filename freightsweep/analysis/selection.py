@@ -20,7 +20,7 @@ from freightsweep.errors import (
     suggest,
     warn,
 )
-from freightsweep.store import open_store
+from freightsweep.store import checked_dataset, open_store
 from freightsweep.store.store import Store, read_store
 from freightsweep.store.variables import (
     CONVERGED,
@@ -108,7 +108,7 @@ class Selection:
 
 def select(source: Source, at: Labels | None = None) -> Selection:
     if isinstance(source, xr.Dataset):
-        given, location = source, source.encoding.get("source")
+        given, location = checked_dataset(source), source.encoding.get("source")
     else:
         given, location = open_store(source), os.fspath(source)
     require(given, ["status"])

@@ -94,7 +94,7 @@ def test_an_analysis_does_not_take_a_lost_chunk_for_nan(store, harm):
     with pytest.raises(InputError, match="damaged or missing"):
         freightsweep.rank(opened, "projects")
     with pytest.raises(InputError, match="damaged or missing"):
-        checked_dataset(plain.sel(beta=1))
+        freightsweep.rank(plain.sel(beta=1), "projects")
 
 
 def test_no_changed_bit_of_a_chunk_or_the_inputs_goes_unnoticed_unless_it_is_harmless(store):
