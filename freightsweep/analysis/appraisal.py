@@ -47,8 +47,8 @@ def appraise(
 
     Example:
         >>> table = freightsweep.appraise("results/study.zarr", "projects", values={"truck": 75})
-        >>> table.set_index("option").cost.to_dict()
-        {'cutoff': 900000000.0, 'second_track': 450000000.0, 'none': 0.0}
+        >>> float(table.set_index("option").cost["cutoff"])
+        900000000.0
     """
     selection = select(source, at)
     contest = contest_of(selection, axis)

@@ -11,7 +11,8 @@ from ruamel.yaml import YAML
 
 from freightsweep.errors import InputError
 from freightsweep.scenarios import Index, Plan, make_plan
-from freightsweep.study import EachAxis, Values, read_stored_study
+from freightsweep.scenarios.rewriting import axes_of_draw, with_full_paths
+from freightsweep.study import DisasterAxis, EachAxis, FutureAxis, Values, read_stored_study
 from freightsweep.study.document import fold
 
 AXIS = "candidate"
@@ -32,7 +33,9 @@ def ready_study(
 ) -> str:
     """The screened scenario, with one more axis: each link's capacity multiplied by `expand`."""
     study = plan.study
-    typed = {fold(key): value for key, value in study.place.node.plain().items()}
+    typed = {
+        fold(key): value for key, value in with_full_paths(study.place.node.plain(), plan).items()
+    }
     grid = {fold(name): axis for name, axis in (typed.pop("grid", None) or {}).items()}
     typed.pop("output", None)  # the same store would be refused, or worse, overwritten
     typed["network"] = _anywhere(study.network)
@@ -69,6 +72,8 @@ def _narrowed(plan: Plan, index: Index, grid: dict[str, Any]) -> dict[str, Any]:
         label, typed = axis.labels[at], grid[axis.name]
         if axis.is_parameter:
             narrowed[axis.name] = [label]
+        elif isinstance(written, FutureAxis | DisasterAxis):
+            narrowed |= axes_of_draw(plan, axis, at)
         elif not isinstance(written, EachAxis):
             narrowed[axis.name] = {label: list(typed.values())[at]}
         elif at > 0:

@@ -9,7 +9,7 @@ import xarray as xr
 from freightsweep.analysis.measure import ROUNDING, Measure
 from freightsweep.analysis.origin import origin_of, trip_costs
 from freightsweep.analysis.prices import by_class, parameter, short
-from freightsweep.analysis.selection import Numbers, Selection
+from freightsweep.analysis.selection import Numbers, Selection, require
 from freightsweep.engine.problem import Floats, Mask
 from freightsweep.study import OptionAxis
 from freightsweep.study.edits import DemandEdit, TypedEdit
@@ -21,6 +21,7 @@ MOST_RECHECKS = 24
 def demand_kinds(selection: Selection) -> Numbers:
     """For each scenario, a number that it shares with those that carry the same freight."""
     data = selection.data
+    require(data, ["demand"])
     demand = data["demand"]
     if "shifted" in data.data_vars:  # freight that changes mode is the same freight
         trucks = parameter(data, "trucks_per_shifted_container")

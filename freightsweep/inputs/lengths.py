@@ -63,7 +63,9 @@ def warn_of_length_unit(
     if degrees and len(stretch):
         ratio = np.median(stretch)
         typed_unit = table.units["length"]
-        is_far_off = not _SCHEMATIC[0] <= ratio <= _SCHEMATIC[1]
+        # A wrong unit puts most links off. Token lengths on connectors may put half of them off.
+        low, high = np.quantile(stretch, (0.25, 0.75))
+        is_far_off = high < _SCHEMATIC[0] or low > _SCHEMATIC[1]
         fitting = _fitting_units(stretch / MILES_PER[typed_unit], is_far_off)
         if is_far_off or (fitting and typed_unit not in fitting):
             meant, reason = (

@@ -154,6 +154,7 @@ def test_studies_have_the_documented_sizes(plans):
     sizes = {name: plan.size for name, plan in plans.items()}
     assert sizes == {
         "beta": 32, "terminals": 142, "restrictions": 21, "projects": 60, "national": 1024,
+        "quake": 1101,
     }  # fmt: skip
 
 
