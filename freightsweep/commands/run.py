@@ -151,7 +151,7 @@ def solve(
             _print_history(result)
         if paths:
             _print_paths(result, *paths)
-        print_closing(plan, warnings_of(result), out)
+        print_closing(plan, warnings_of(result, plan), out)
     raise typer.Exit(int(not converged))
 
 

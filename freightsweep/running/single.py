@@ -8,6 +8,7 @@ import numpy as np
 from freightsweep import engine
 from freightsweep.arguments import checked
 from freightsweep.errors import Finding, listing, raise_on_errors, suggest, warn
+from freightsweep.recheck import pairs_without_path
 from freightsweep.running.chain import Solved, solve_one
 from freightsweep.running.grid import Location, review_store
 from freightsweep.running.observer import COMPILING, Observer, Silent
@@ -60,7 +61,7 @@ def solve(
     warn(*plan.warnings)
     plan = narrowed(plan, plan.index_of({**(at or {}), **labels}))
     dataset = solve_only(plan, Silent(), out, overwrite, history, paths)
-    warn(*warnings_of(dataset))
+    warn(*warnings_of(dataset, plan))
     return dataset
 
 
@@ -94,7 +95,7 @@ def solve_only(
     return _dataset(update.layout if update else lay_out(plan, builder.pairs), values)
 
 
-def warnings_of(dataset: "Dataset") -> list[str]:
+def warnings_of(dataset: "Dataset", plan: Plan) -> list[str]:
     found = []
     if dataset["status"] == NOT_CONVERGED:
         gap, iterations = float(dataset["gap"]), int(dataset["iterations"])
@@ -107,7 +108,10 @@ def warnings_of(dataset: "Dataset") -> list[str]:
         largest = np.argsort(-amount, kind="stable")[:count]
         parts = (dataset[f"pair_{p}"].values[largest] for p in ("class", "origin", "destination"))
         pairs = map("{} from {} to {}".format, *parts)
-        found.append(f"Demand is unserved: {listing(pairs, 3)}.")
+        causes = (cause.fix for cause in pairs_without_path(plan))
+        found.append(
+            " ".join([f"Demand is unserved: {listing(pairs, 3)}.", *dict.fromkeys(causes)])
+        )
     return found
 
 

@@ -1,5 +1,8 @@
+import re
+
 import pytest
 
+from freightsweep import ResultWarning, solve
 from freightsweep.recheck import pairs_without_path
 from freightsweep.scenarios import load_plan
 
@@ -40,3 +43,5 @@ def test_the_hint_names_the_real_cause(tmp_path, links, demand_class, cause):
     save(tmp_path, nodes=NODES, links="\n".join([header, *rows]), demand=demand)
     (finding,) = pairs_without_path(load_plan({"network": str(tmp_path)}))
     assert cause in finding.fix
+    with pytest.warns(ResultWarning, match=f"Demand is unserved: .* {re.escape(finding.fix)}"):
+        solve({"network": str(tmp_path)})
