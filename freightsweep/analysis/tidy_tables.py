@@ -15,7 +15,8 @@ from freightsweep.atomic import FilePath
 from freightsweep.errors import Finding, InputError, suggest, warn
 from freightsweep.store.arrays import tiles
 from freightsweep.store.variables import CONVERGED, NOT_CONVERGED, STATUSES
-from freightsweep.tabular.writers import ENDS, WRITERS, format_of, write_table
+from freightsweep.tabular.wkt import read_lines
+from freightsweep.tabular.writers import ENDS, WRITERS, ends_among, format_of, write_table
 
 # The dimension that each table has beside the grid's.
 TABLES = {"links": "link", "classes": "demand_class", "pairs": "pair", "scenarios": None}
@@ -100,13 +101,19 @@ def _choose(selection: Selection, name: str, values: Overrides | None) -> _TidyT
 def _check_mappable(data: xr.Dataset, table: str) -> None:
     if table != "links":
         raise InputError(Finding("table", "Only links have a shape.", "Write CSV or Parquet."))
-    if not all(name in data.coords for name in ENDS):
+    names = ends_among([name for name, c in data.coords.items() if c.dtype.kind == "f"])
+    is_placed = np.zeros(data["link"].size, bool)
+    if "geometry" in data.coords and data["geometry"].dims == ("link",):
+        is_placed = read_lines(data["geometry"].values.tolist()).in_degrees()
+    if not names and not is_placed.any():
         fix = "Give the nodes `lon` and `lat`, or write CSV or Parquet."
         raise InputError(Finding("GeoJSON", "This network has no coordinates.", fix))
-    ends = np.array([data[name].values for name in ENDS])
-    if (abs(ends[::2]) > 180).any() or (abs(ends[1::2]) > 90).any():
-        warn("The coordinates are not longitudes and latitudes. Set the layer's CRS in QGIS.")
-    if missing := int(np.isnan(ends).any(axis=0).sum()):
+    if names:
+        ends = np.array([data[name].values for name in names])
+        is_placed |= ~np.isnan(ends).any(axis=0)
+        if names != ENDS or (abs(ends[::2]) > 180).any() or (abs(ends[1::2]) > 90).any():
+            warn("The coordinates are not longitudes and latitudes. Set the layer's CRS in QGIS.")
+    if missing := np.count_nonzero(~is_placed):
         warn(f"{missing:,} links have an end without coordinates, and so no geometry.")
 
 

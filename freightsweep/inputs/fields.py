@@ -124,6 +124,8 @@ GMNS_LINKS = (
     _LINK["segment"],
 )
 
+GMNS_GEOMETRY = (Field("geometry_id", "id"), Field("geometry", "text"))
+
 GMNS_CONFIG = (
     Field("long_length", "word", default="miles", words=LENGTH_UNITS),
     Field("speed", "word", default="from the length unit", words=SPEED_UNITS),

@@ -1,6 +1,7 @@
 """Networks in the General Modeling Network Specification, with the usual DTALite columns."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,16 +16,18 @@ from freightsweep.inputs.gmns_uses import link_modes, open_to_freight
 from freightsweep.inputs.lengths import PLANE_NOTE, are_degrees, warn_of_length_unit
 from freightsweep.inputs.links import Rows, directed_links, ends, has_opposite
 from freightsweep.inputs.network import Network
-from freightsweep.inputs.nodes import node_frame, on_the_globe
+from freightsweep.inputs.nodes import node_frame, on_a_plane, on_the_globe
 from freightsweep.inputs.plausibility import second_halves_of_terminals, warn_of_doubtful_links
+from freightsweep.inputs.shapes import GEOMETRY, check_shapes, has_wkt
 from freightsweep.inputs.unobeyed import warn_of_unobeyed_columns, warn_of_unobeyed_files
 from freightsweep.tabular.cells import match_ids, normal_ids, parse_numbers
 from freightsweep.tabular.sheets import find_file
 from freightsweep.tabular.table import Floats, Mask, Table, read_table
+from freightsweep.tabular.wkt import read_lines, write_lines
 from freightsweep.vocabulary import MILES_PER, MPH_PER, RAIL, ROAD, TERMINAL
 
 _DEGREES = r"(?i)4326|4269|wgs.?84$|longlat|crs84"  # among coordinate systems
-_NOT_LABELS = ("geometry", "geometry_id", "dir_flag")
+_NOT_LABELS = ("geometry_id", "dir_flag")
 _PERIOD_NOTE = "GMNS capacities are usually per hour: demand and flows are for the same period."
 
 
@@ -79,8 +82,11 @@ def read_gmns(
     kind = node_kinds(node_table, rows)
     nodes = node_frame(ids, kind, (kind != "centroid") | bool(cross), lon, lat, node_table)
     nodes = nodes.drop(columns="geometry", errors="ignore")
+    nodes = nodes if degrees else on_a_plane(nodes, x, y)
+    _gather_shapes(table, link_file.parent, degrees or bool(np.isnan(x).all()))
     labels = [c for c in (*table.labels(), "lanes") if c in table and c not in _NOT_LABELS]
     links = directed_links(table, rows, nodes, [c for c in labels if (table.text(c) != "").any()])
+    check_shapes(table, links, nodes)
     warn_of_doubtful_links(table, rows, nodes, length_unit)
     warn_of_unobeyed_columns(table)
     warn_of_unobeyed_files(link_file.parent, table)
@@ -116,6 +122,39 @@ def _config(folder: Path, typed_length: str | None, links: Table) -> _Config:
         links.findings += config.findings
     length = typed_length or stated.get("long_length")
     return _Config(length, stated.get("speed"), stated.get("crs", ""))
+
+
+def _gather_shapes(table: Table, folder: Path, may_be_degrees: bool) -> None:
+    """Fill the column `geometry` with each row's own or shared shape, running the row's way."""
+    texts = table.text(GEOMETRY).copy()
+    if may_be_degrees and (shared := table.blank(GEOMETRY) & ~table.blank("geometry_id")).any():
+        texts[shared] = _shared_shapes(table, folder, shared)
+    if not (may_be_degrees and has_wkt(texts)):
+        table.cells = table.cells.drop(columns=GEOMETRY, errors="ignore")
+        return
+    against = parse_numbers(table.text("dir_flag")) == -1
+    lines = read_lines(texts[against])
+    turned = write_lines(lines.reversed(lines.present))
+    texts[against] = np.where(lines.present, turned, texts[against])
+    table.cells[GEOMETRY] = texts
+    table.headers.setdefault(GEOMETRY, table.headers.get("geometry_id", GEOMETRY))
+
+
+def _shared_shapes(table: Table, folder: Path, rows: Mask) -> NDArray[np.object_] | str:
+    """From geometry.csv. No result needs that file, so its faults are only warnings."""
+    try:
+        if (file := find_file(folder, "geometry")) is None:
+            return ""
+        shapes = read_table(file, fields.GMNS_GEOMETRY)
+    except InputError as error:
+        table.findings += (replace(found, severity="warning") for found in error.findings)
+        return ""
+    table.findings += (replace(found, severity="warning") for found in shapes.findings)
+    shapes.keep(~shapes.text("geometry_id").duplicated().to_numpy())
+    at = match_ids(table.text("geometry_id"), normal_ids(shapes.text("geometry_id")))
+    problem = f"{file.name} has no shape '{{value}}', so the link is drawn straight."
+    table.flag(rows & (at < 0), "geometry_id", problem, "Add it, or correct the id.", "warning")
+    return np.append(shapes.text(GEOMETRY).to_numpy(object), "")[np.maximum(at[rows], -1)]
 
 
 def _connectors(table: Table, centroid_ids: pd.Series) -> Mask:

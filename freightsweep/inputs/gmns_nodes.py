@@ -5,7 +5,7 @@ import pandas as pd
 
 from freightsweep.errors import listing
 from freightsweep.inputs.links import REVERSE, Rows, of_nodes, words_at
-from freightsweep.inputs.nodes import appended, warn_of_crossed_zones, zone_frame
+from freightsweep.inputs.nodes import appended, is_planar, warn_of_crossed_zones, zone_frame
 from freightsweep.tabular.cells import NO_VALUE, id_keys, normal_ids
 from freightsweep.tabular.table import Mask, Table
 from freightsweep.vocabulary import RAIL, ROAD, TERMINAL
@@ -83,7 +83,8 @@ def _with_centroids(
     if len(taken := nodes.node_id[nodes.node_id.isin(centroid)]):
         problem = f"The ids {listing(taken)} are needed for the centroids of zones of many nodes."
         table.complain(problem, "Rename these nodes, or give them the node_type centroid.")
-    middles = nodes.loc[members.index, ["lon", "lat"]].groupby(centroid, sort=False).mean()
+    position = ["lon", "lat", "x", "y"] if is_planar(nodes) else ["lon", "lat"]
+    middles = nodes.loc[members.index, position].groupby(centroid, sort=False).mean()
     made_up = middles.rename_axis("node_id").reset_index().assign(kind="centroid", through=False)
 
     # A node with links of both modes needs a connector of each.

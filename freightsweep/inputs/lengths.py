@@ -8,7 +8,7 @@ from freightsweep.tabular.table import Floats, Table
 from freightsweep.vocabulary import MILES_PER
 
 EARTH_RADIUS_MILES = 3958.8
-PLANE_NOTE = "The coordinates do not seem to be longitude and latitude, so maps leave them out."
+PLANE_NOTE = "The coordinates do not seem to be longitude and latitude, so they are read as planar."
 _LONGEST_MEDIAN_MILES = 3000
 # Of length to straight line: a drawn network's, and a schematic one's such as Sioux Falls.
 _TRUE_TO_SCALE, _SCHEMATIC = (0.9, 3), (0.5, 10)

@@ -92,6 +92,11 @@ def directed_links(
     return links[[*LINK_COLUMNS, *(name for name in frame if name not in LINK_COLUMNS)]]
 
 
+def row_of_links(links: pd.DataFrame) -> NDArray[np.intp]:
+    """For what `directed_links` gave, each link's position in its table."""
+    return np.cumsum((links.link == links.link_id).to_numpy()) - 1
+
+
 def _powers(table: Table) -> Floats:
     power = table.numbers("beta")
     table.flag(

@@ -10,7 +10,7 @@ import pandas as pd
 from freightsweep.errors import Finding, InputError, raise_on_errors
 from freightsweep.inputs import fields, link_values
 from freightsweep.inputs.directions import with_directions
-from freightsweep.inputs.lengths import warn_of_length_unit
+from freightsweep.inputs.lengths import are_degrees, warn_of_length_unit
 from freightsweep.inputs.links import (
     SEGMENT_FIX,
     Rows,
@@ -18,19 +18,29 @@ from freightsweep.inputs.links import (
     disagreement,
     ends,
     of_nodes,
+    row_of_links,
     words_at,
 )
 from freightsweep.inputs.network import Network
-from freightsweep.inputs.nodes import appended, node_frame, on_the_globe, zone_frame
+from freightsweep.inputs.nodes import (
+    appended,
+    is_planar,
+    node_frame,
+    on_a_plane,
+    on_the_globe,
+    zone_frame,
+)
 from freightsweep.inputs.plausibility import second_halves_of_terminals, warn_of_doubtful_links
+from freightsweep.inputs.shapes import check_shapes
 from freightsweep.inputs.unobeyed import warn_of_unobeyed_columns
-from freightsweep.tabular.cells import cell_text
+from freightsweep.tabular.cells import cell_text, parse_numbers
 from freightsweep.tabular.sheets import Sheet, text_frame
-from freightsweep.tabular.table import NamedFrame, Table, read_table
+from freightsweep.tabular.table import Floats, NamedFrame, Table, read_table
 from freightsweep.vocabulary import RAIL, ROAD
 
 # These feed the rules, and stay on as labels to select by.
 _KEPT_AS_LABELS = ("speed", "speed_limit", "lanes", "area", "tracks", "control")
+_PLANAR_COLUMNS = (("x", "y"), ("x_coord", "y_coord"), ("easting", "northing"))
 
 
 def read_native(
@@ -79,7 +89,17 @@ def _nodes(table: Table, cross: bool) -> pd.DataFrame:
     problem = "The longitude and latitude are not on the globe, so maps leave the node out."
     table.flag(astray, None, problem, "Give both in degrees, lon within 180 and lat 90.", "warning")
     lon[astray] = lat[astray] = np.nan
-    return node_frame(ids, kind, (kind != "centroid") | cross, lon, lat, table)
+    nodes = node_frame(ids, kind, (kind != "centroid") | cross, lon, lat, table)
+    return on_a_plane(nodes, *_planar(table)) if np.isnan(lon).all() else nodes
+
+
+def _planar(table: Table) -> Floats:
+    """(2, N) from the first pair of columns that holds coordinates, and otherwise NaN."""
+    for pair in _PLANAR_COLUMNS:
+        if all(np.isfinite(parse_numbers(table.text(column))).any() for column in pair):
+            with table.only_warning("Until then, maps leave the node out."):
+                return np.array([table.numbers(column) for column in pair])
+    return np.full((2, len(table)), np.nan)
 
 
 def _links(
@@ -104,10 +124,14 @@ def _links(
     rows = with_directions(table, rows)
     labels = [name for name in table.cells if name in (*_KEPT_AS_LABELS, *table.labels())]
     links = directed_links(table, rows, nodes, labels, pair_opposites=existing is None)
+    check_shapes(table, links, nodes)
     warn_of_doubtful_links(table, rows, nodes, length_unit)
     if existing is None:
         lon, lat = nodes[["lon", "lat"]].to_numpy().T
         warn_of_length_unit(table, rows, lon, lat, True, length_unit)
+        if is_planar(nodes) and are_degrees(rows, *nodes[["x", "y"]].to_numpy().T):
+            problem = "The nodes' x and y are read as planar, but fit these lengths as degrees."
+            table.complain(problem, "If they are degrees, call them lon and lat.", "warning")
         warn_of_unobeyed_columns(table)
         table.flag(
             second_halves_of_terminals(rows),
@@ -172,7 +196,7 @@ def _joined_segments(table: Table, new: pd.DataFrame, old: pd.DataFrame) -> np.n
     if "segment_name" in new and "segment_name" in old:
         tracks = old[(old["mode"] == "rail") & (old.segment_name != "")]
         tracks = tracks.drop_duplicates("segment_name").set_index("segment_name")
-        row = np.cumsum(new.link == new.link_id) - 1
+        row = row_of_links(new)
         for at in np.flatnonzero((new["mode"] == "rail") & new.segment_name.isin(tracks.index)):
             link = new.iloc[at]
             track = tracks.loc[link.segment_name]

@@ -18,11 +18,13 @@ class Network:
     """Nodes, directed links and zones. Every frame has a plain range index, and ids are text.
 
     nodes: `node_id`, `kind` (centroid, road or rail), `through` (paths may cross it), `lon` and
-        `lat` (NaN if unknown), `name`, then the table's other columns.
+        `lat` (NaN if unknown), `name`, then the table's other columns. Nodes on a plane have
+        numbers in `x` and `y` instead of a `lon` and a `lat`.
     links: `LINK_COLUMNS`, then the table's other columns, as text labels. `link` is the directed
         link's id (`r17`, then `r17:r`) and `link_id` its row's. `capacity` is infinite where
         blank; `alpha` and `beta` are NaN where the mode's defaults apply. `segment` numbers, from
         0, the sets of links that share one load, and they agree in time, capacity, alpha and beta.
+        `geometry` is as typed, for both directions: `shapes.link_shapes` reads it.
     zones: `zone`, and the `node_id` at which its demand starts and ends.
     notes: what a user must know of the data, such as that it is synthetic, and its credits.
     time_scale: what a time typed in the study or its tables is multiplied by: 1/60 for minutes.

@@ -31,6 +31,16 @@ def node_frame(
     return pd.DataFrame(columns)
 
 
+def on_a_plane(nodes: pd.DataFrame, x: Floats, y: Floats) -> pd.DataFrame:
+    """The nodes with coordinates that are not degrees, if there are any."""
+    return nodes if np.isnan(x + y).all() else nodes.assign(x=x, y=y)
+
+
+def is_planar(nodes: pd.DataFrame) -> bool:
+    """Other columns called x and y are labels, and so are text."""
+    return "x" in nodes and nodes["x"].dtype.kind == "f"
+
+
 def zone_frame(zones: pd.Series, node_ids: pd.Series) -> pd.DataFrame:
     return pd.DataFrame({"zone": zones.array, "node_id": node_ids.array})
 

@@ -14,7 +14,7 @@ from freightsweep.inputs import fields
 from freightsweep.inputs.lengths import PLANE_NOTE, are_degrees
 from freightsweep.inputs.links import Rows, directed_links, words_at
 from freightsweep.inputs.network import Network
-from freightsweep.inputs.nodes import node_frame, warn_of_crossed_zones, zone_frame
+from freightsweep.inputs.nodes import node_frame, on_a_plane, warn_of_crossed_zones, zone_frame
 from freightsweep.tabular.cells import parse_numbers
 from freightsweep.tabular.sheets import Sheet, decode, files_in, read_bytes, text_frame
 from freightsweep.tabular.table import Floats, Table
@@ -143,6 +143,7 @@ def read_tntp(path: Path, cross: bool | None) -> Network:
     degrees = are_degrees(rows, x, y)
     lon, lat = np.where(degrees, (x, y), np.nan)
     nodes = node_frame(_digits(numbers), kind, through, lon, lat)
+    nodes = nodes if degrees else on_a_plane(nodes, x, y)
     labels = ("link_type", "cost") if _PROJECTS_TAG in tags else ("link_type",)
     links = directed_links(table, rows, nodes, [label for label in labels if label in table])
     zone_ids = _digits(zones)

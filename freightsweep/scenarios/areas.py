@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from freightsweep.errors import Finding, InputError, counted, listing
 from freightsweep.inputs.network import Network
+from freightsweep.inputs.shapes import link_shapes
 from freightsweep.layers import read_layer, require_gis
 from freightsweep.layers.reader import Shapes
 from freightsweep.scenarios.edits import Positions, mask_of
@@ -57,17 +58,12 @@ class Areas:
 
     def doubts(self, links: Positions, place: Place) -> Iterator[Finding]:
         """About those of these links whose course is not known."""
-        lines, unread = self._lines
+        lines = self._lines
         ids = self._network.links["link_id"].to_numpy()
         is_placed = np.not_equal(lines[links], np.array(None))
         if rows := dict.fromkeys(ids[links[~is_placed]]):
             problem = f"These links have no position, and are left out: {listing(rows)}."
             yield place.warning(problem, "Give their nodes a lon and a lat.")
-        if rows := dict.fromkeys(ids[links[is_placed & unread[links]]]):
-            problem = (
-                f"The geometry of {listing(rows)} is no line in degrees, so is taken straight."
-            )
-            yield place.warning(problem, "Give WKT, such as LINESTRING (4.3 50.8, 4.4 51.2).")
 
     def _polygons_of(self, area: Area, place: Place, findings: list[Finding]) -> Shapes:
         import shapely
@@ -89,7 +85,7 @@ class Areas:
     def _find(self, polygons: Shapes, place: Place) -> Positions:
         import shapely
 
-        lines = self._lines[0]
+        lines = self._lines
         if shapely.is_missing(lines).all():
             problem = "The network has no positions, so no link can lie within an area."
             raise InputError(place.error(problem, "Give its nodes a lon and a lat, in degrees."))
@@ -104,11 +100,11 @@ class Areas:
     def _tree(self) -> Any:
         import shapely
 
-        return shapely.STRtree(self._lines[0])
+        return shapely.STRtree(self._lines)
 
     @cached_property
-    def _lines(self) -> tuple[Shapes, NDArray[np.bool_]]:
-        """(L,) each link's course or None, and whether it has a geometry that cannot be used."""
+    def _lines(self) -> Shapes:
+        """(L,) each link's course or None."""
         import shapely
 
         links, nodes = self._network.links, self._network.nodes.set_index("node_id")
@@ -116,18 +112,15 @@ class Areas:
             nodes[["lon", "lat"]].reindex(links[end]).to_numpy(float)
             for end in ("from_node", "to_node")
         )
-        lines, unread = np.full(len(links), None), np.zeros(len(links), bool)
+        lines = np.full(len(links), None)
         placed = np.isfinite(tail + head).all(axis=1)
         lines[placed] = shapely.linestrings(np.stack([tail, head], axis=1)[placed])
-        if "geometry" in links:
-            texts = links["geometry"].fillna("").to_numpy(object)
-            shapes = shapely.from_wkt(texts, on_invalid="ignore")
-            is_line = (shapely.get_dimensions(shapes) == 1) & _in_degrees(shapes)
-            lines[is_line], unread = shapes[is_line], ~is_line & (texts != "")
+        if (shapes := link_shapes(self._network)).present.any():
+            shapely.linestrings(shapes.points, indices=shapes.owner, out=lines)
         # A line of no length, as a terminal's often is, is not a valid shape.
         dots = shapely.length(lines) == 0
         lines[dots] = shapely.centroid(lines[dots])
-        return lines, unread
+        return lines
 
 
 def _geojson_shapes(area: Mapping[str, Any], place: Place) -> Shapes:

@@ -9,6 +9,7 @@ from freightsweep.errors import Finding, InputError, raise_on_errors
 from freightsweep.inputs import read_inputs, read_network
 from freightsweep.inputs.demand import Demand
 from freightsweep.inputs.network import LINK_COLUMNS, Network
+from freightsweep.inputs.shapes import GEOMETRY
 from freightsweep.scenarios.additions import with_added_links
 from freightsweep.scenarios.areas import Areas, Polygons
 from freightsweep.scenarios.disasters import Disasters, check_disasters
@@ -113,6 +114,7 @@ def _axes(study: Study, resolver: OptionResolver, findings: list[Finding]) -> tu
 
 def _check_axis_names(study: Study, network: Network) -> Iterator[Finding]:
     labels = {name.casefold() for name in network.links if name not in LINK_COLUMNS}
+    labels.discard(GEOMETRY)  # in GMNS it never kept an axis from that name
     for axis in study.grid:
         if axis.name.casefold() in labels:
             problem = f"The link table has a column {axis.name!r} too, and results hold both."

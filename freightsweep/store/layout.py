@@ -15,7 +15,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from freightsweep import engine
 from freightsweep.engine.problem import Pairs
-from freightsweep.inputs.network import LINK_COLUMNS
+from freightsweep.inputs.network import LINK_COLUMNS, Network
+from freightsweep.inputs.nodes import is_planar
+from freightsweep.inputs.shapes import GEOMETRY, has_wkt, link_shapes
 from freightsweep.scenarios import Axis, Plan, plan_from_files, plan_to_files
 from freightsweep.store.arrays import Array, Index
 from freightsweep.store.blocks import block_shape
@@ -25,6 +27,8 @@ from freightsweep.store.variables import (
     CLASS_TIME,
     COORDINATES,
     FORMAT_VERSION,
+    PLANAR_COORDINATES,
+    SHAPES,
     STATUSES,
     VARIABLES,
     Coordinate,
@@ -33,6 +37,7 @@ from freightsweep.store.variables import (
 from freightsweep.study import DisasterAxis, FutureAxis, Study
 from freightsweep.study.money import currency_of, default_costs
 from freightsweep.study.settings import GROWTH_RATES, MODE_SHIFT
+from freightsweep.tabular.wkt import write_lines
 from freightsweep.version import __version__
 from freightsweep.vocabulary import CLASSES, MODES, MONEY_NAMES, RESERVED_NAMES
 
@@ -67,7 +72,8 @@ class StoreLayout:
 def lay_out(plan: Plan, pairs: Pairs) -> StoreLayout:
     arrays, coordinates, sizes = {}, {}, {}
     for coordinate, labels in _coordinates(plan, pairs):
-        values = coordinates[coordinate.name] = _typed(labels)
+        values = np.asarray(labels) if coordinate is SHAPES else _typed(labels)
+        coordinates[coordinate.name] = values
         sizes[coordinate.dim] = len(values)
         shape, attrs = values.shape, describe(coordinate, plan)
         arrays[coordinate.name] = Array(
@@ -199,8 +205,14 @@ def _coordinates(plan: Plan, pairs: Pairs) -> Iterator[tuple[Coordinate, ArrayLi
 
     known = _standard_values(plan, pairs)
     yield from ((entry, known[entry.name]) for entry in COORDINATES if entry.name in known)
+    courses = _courses(plan.network, taken)
+    yield from courses.items()
 
     for label, column in plan.network.links.items():
+        if label == GEOMETRY and has_wkt(column):
+            if SHAPES in courses:
+                continue
+            taken.add(GEOMETRY)  # or it would pass for shapes that a map can draw
         if label not in LINK_COLUMNS:
             name = re.sub(r"\W", "_", str(label))[:60]  # it names a folder too
             while name.casefold() in taken or not name[:1].isalnum():
@@ -228,6 +240,21 @@ def _standard_values(plan: Plan, pairs: Pairs) -> dict[str, ArrayLike]:
     if plan.study.save_od:
         values["origin"] = values["destination"] = zones
     return values
+
+
+def _courses(network: Network, taken: set[str]) -> dict[Coordinate, ArrayLike]:
+    """Planar ends, or shapes, or nothing."""
+    links = network.links
+    if is_planar(network.nodes):
+        if any(entry.name in taken or entry.name in links for entry in PLANAR_COORDINATES):
+            return {}
+        nodes = network.nodes.set_index("node_id")
+        ends = (
+            nodes[axis].reindex(links[end]) for end in ("from_node", "to_node") for axis in "xy"
+        )
+        return dict(zip(PLANAR_COORDINATES, ends, strict=True))
+    shapes = link_shapes(network)
+    return {SHAPES: write_lines(shapes)} if shapes.present.any() and GEOMETRY not in taken else {}
 
 
 def _typed(labels: ArrayLike) -> NDArray[Any]:

@@ -123,6 +123,14 @@ COORDINATES = (
     Coordinate("origin", "origin", "zone of origin"),
     Coordinate("destination", "destination", "zone of destination"),
 )
+# These names are not reserved: an axis or a label may have one, and then keeps it.
+SHAPES = Coordinate("geometry", "link", "WKT line in degrees, from the start to the end; or empty")
+PLANAR_COORDINATES = (
+    Coordinate("from_x", "link", "planar x of the start"),
+    Coordinate("from_y", "link", "planar y of the start"),
+    Coordinate("to_x", "link", "planar x of the end"),
+    Coordinate("to_y", "link", "planar y of the end"),
+)
 
 ATTRIBUTES = {
     "format_version": "the version of this layout",

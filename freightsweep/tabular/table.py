@@ -1,7 +1,8 @@
 """The one table reader: a file becomes named columns of text that know where they came from."""
 
 import difflib
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -184,6 +185,16 @@ class Table:
         if len(rest := marked[most:]):
             more = f"The same holds for {len(rest):,} more, from {self.row(rest[0])} on."
             self.findings.append(Finding(self.name + where, more, "", severity))
+
+    @contextmanager
+    def only_warning(self, consequence: str) -> Iterator[None]:
+        """For a column that a table can do without: its errors become warnings that say so."""
+        before = len(self.findings)
+        yield
+        for at, found in enumerate(self.findings[before:], before):
+            if found.severity == "error":
+                fix = found.fix and f"{found.fix} {consequence}"
+                self.findings[at] = Finding(found.place, found.problem, fix, "warning")
 
     def check_columns(self, needed: Collection[str] = ()) -> None:
         """Find the required columns that are missing, and the optional ones that look misspelt.

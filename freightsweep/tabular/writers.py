@@ -1,7 +1,7 @@
 """Tables as CSV, Parquet or GeoJSON, written a part at a time and put in place only when whole."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
@@ -16,8 +16,10 @@ import pyarrow.parquet
 from freightsweep.atomic import FilePath, replacing
 from freightsweep.errors import Finding, InputError
 from freightsweep.tabular.cells import FORMULA_START
+from freightsweep.tabular.wkt import read_lines
 
 ENDS = ("from_lon", "from_lat", "to_lon", "to_lat")
+PLANAR_ENDS = ("from_x", "from_y", "to_x", "to_y")
 
 
 def format_of(path: FilePath, formats: Iterable[str] = (".csv", ".parquet")) -> str:
@@ -61,18 +63,34 @@ def _write_parquet(tables: Iterator[pa.Table], file: BinaryIO) -> None:
 
 
 def _write_geojson(tables: Iterator[pa.Table], file: BinaryIO) -> None:
-    rows = (
-        row for table in tables for batch in table.to_batches(10_000) for row in batch.to_pylist()
-    )
+    batches = (batch for table in tables for batch in table.to_batches(10_000))
     file.write(b'{"type": "FeatureCollection", "features": [\n')
-    for number, row in enumerate(rows):
-        ends = [row.pop(name) for name in ENDS]
-        line = None if None in ends else {"type": "LineString", "coordinates": [ends[:2], ends[2:]]}
+    for number, feature in enumerate(chain.from_iterable(map(_features, batches))):
+        file.write((",\n" if number else "").encode())
+        file.write(json.dumps(feature, allow_nan=False).encode())
+    file.write(b"\n]}\n")
+
+
+def _features(batch: pa.RecordBatch) -> Iterator[dict[str, object]]:
+    """A row follows its `geometry`, if that is a line in degrees, or else joins its ends."""
+    fields = {field.name: field.type for field in batch.schema}
+    names = ends_among([name for name, kind in fields.items() if not _is_text(kind)])
+    has_texts = _is_text(fields.get("geometry", pa.null()))
+    lines = read_lines(batch["geometry"].to_pandas() if has_texts else [""] * len(batch))
+    for row, shape in zip(batch.to_pylist(), lines.only(lines.in_degrees()).each(), strict=True):
+        ends = [row.pop(name) for name in names]
+        points = shape.tolist() or ([ends[:2], ends[2:]] if ends and None not in ends else None)
+        if len(shape) or row.get("geometry") == "":
+            del row["geometry"]
+        line = points and {"type": "LineString", "coordinates": points}
         # JSON has no infinity.
         properties = {name: None if cell == np.inf else cell for name, cell in row.items()}
-        feature = {"type": "Feature", "geometry": line, "properties": properties}
-        file.write((",\n" * (number > 0) + json.dumps(feature, allow_nan=False)).encode())
-    file.write(b"\n]}\n")
+        yield {"type": "Feature", "geometry": line, "properties": properties}
+
+
+def ends_among(names: Collection[Hashable]) -> tuple[str, ...]:
+    """The four columns that place a link's ends, or none."""
+    return next((ends for ends in (ENDS, PLANAR_ENDS) if set(ends) <= set(names)), ())
 
 
 WRITERS: dict[str, Callable[[Iterator[pa.Table], BinaryIO], None]] = {

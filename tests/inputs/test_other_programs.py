@@ -157,7 +157,7 @@ def test_a_small_plane_is_not_taken_for_degrees(tmp_path):
     (tmp_path / "x_node.tntp").write_text("Node X Y ;\n1 0.5 1.2 ;\n9 0.55 1.25 ;\n")
     network = read_network(tmp_path)
     assert network.nodes.lon.isna().all()
-    assert "maps leave them out" in network.notes[0]
+    assert "read as planar" in network.notes[0]
 
 
 def test_the_published_design_cases_are_read_with_their_costs(reference_data):

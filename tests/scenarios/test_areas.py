@@ -108,7 +108,8 @@ def test_what_is_left_out_or_guessed_is_named(folder):
     assert "1 feature of no area" in closed(closing(folder, within=features(MIDDLE, point)))[1]
     rewrite(folder / "net" / "links.csv", "4 52", "4e5 52e5")
     links, warning = closed(closing(folder, within=MIDDLE))
-    assert (links, warning[:18]) == ("am am:r an", "The geometry of an")
+    assert (links, warning[:27]) == ("am am:r an", "The shape is not in degrees")
+    rewrite(folder / "net" / "links.csv", "4e5 52e5", "4 52")
     rewrite(folder / "net" / "nodes.csv", "8,50", ",")
     assert closed(closing(folder, within=MIDDLE))[1].endswith("left out: mb, nb.")
     assert closed(closing(folder, within=MIDDLE, link_id="am")) == ("am am:r",)
