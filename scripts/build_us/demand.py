@@ -31,23 +31,22 @@ FEW_CARLOADS_STATES = [
 FEW_CARLOADS_FACTOR = 0.25
 
 
-def demand_table(zones: pd.DataFrame, links: pd.DataFrame) -> pd.DataFrame:
-    """A row for each ordered pair of zones that has any demand."""
+def demand_table(zones: pd.DataFrame, links: pd.DataFrame, totals: dict[str, int]) -> pd.DataFrame:
+    """A row for each ordered pair of zones that has any demand. `totals` are a day's, by class."""
     road, rail = (network_miles(zones, links[links["mode"] == mode]) for mode in ("road", "rail"))
     positions = zones[["lon", "lat"]].to_numpy()
     straight = miles_between(positions[:, None], positions)
     apart, far_apart = straight > 0, straight >= MIN_INTERMODAL_MILES
-    none, gateways = 0 * zones.activity, zones.gateway_containers
+    trucks, containers = zones.get("gateway_trucks", 0 * zones.activity), zones.gateway_containers
     carloads = zones.activity * np.where(
         zones.state.isin(FEW_CARLOADS_STATES), FEW_CARLOADS_FACTOR, 1
     )
-    flows = {
-        "truck": distribute("truck", zones.activity, none, none, road, apart),
-        "rail": distribute(
-            "rail", carloads, zones.bulk_trains_out, zones.bulk_trains_in, rail, apart
-        ),
-        "intermodal": distribute("intermodal", zones.activity, gateways, gateways, road, far_apart),
+    ends = {
+        "truck": (zones.activity, trucks, trucks, road, apart),
+        "rail": (carloads, zones.bulk_trains_out, zones.bulk_trains_in, rail, apart),
+        "intermodal": (zones.activity, containers, containers, road, far_apart),
     }
+    flows = {name: distribute(name, totals[name], *ends[name]) for name in ends}
     pairs = pd.MultiIndex.from_product([zones.zone] * 2, names=["origin", "destination"])
     table = pd.DataFrame(flows, pairs)
     return table[table.any(axis=1)].reset_index()
@@ -61,6 +60,7 @@ def network_miles(zones: pd.DataFrame, links: pd.DataFrame) -> Floats:
 
 def distribute(
     demand_class: str,
+    total: int,
     activity: pd.Series,
     extra_out: pd.Series,
     extra_in: pd.Series,
@@ -68,7 +68,6 @@ def distribute(
     allowed: NDArray[np.bool_],
 ) -> Floats:
     """The class's flows, row by row. What the listed extras leave is spread by activity."""
-    total = DAILY_TOTAL[demand_class]
     departures, arrivals = (
         (extra + (total - extra.sum()) * activity / activity.sum()).to_numpy()
         for extra in (extra_out, extra_in)

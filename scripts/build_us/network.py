@@ -1,6 +1,6 @@
 """Turns the corridor graphs into the node and link tables, with speeds and capacities."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import networkx as nx
 import pandas as pd
@@ -37,19 +37,32 @@ LINK_COLUMNS = [
 ]  # fmt: skip
 
 
-def network_tables(zones: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The nodes and the links, as they are written."""
-    terminals = read_list("terminals")
-    served = {*zones.anchor, *terminals.city}
+class Corridors(NamedTuple):
+    """One mode's lines."""
+
+    detailed: nx.Graph
+    graph: nx.Graph  # simplified; its nodes hold their table rows
+    access: dict[str, Row]  # the row of the node that serves each city
+
+
+def corridors_by_mode(zones: pd.DataFrame) -> dict[str, Corridors]:
+    served = {*zones.anchor, *read_list("terminals").city}
     cities = [town for town in geography.towns().index if town in served]
-    nodes, links, access = [], [], {}
-    for mode in ("road", "rail"):
-        graph, access[mode] = corridors(mode, cities + JUNCTIONS[mode])
+    return {mode: corridors(mode, cities + JUNCTIONS[mode]) for mode in ("road", "rail")}
+
+
+def network_tables(
+    zones: pd.DataFrame, modes: dict[str, Corridors]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The nodes and the links, as they are written."""
+    nodes, links = [], []
+    access = {mode: lines.access for mode, lines in modes.items()}
+    for mode, (_, graph, _) in modes.items():
         nodes += sorted((node for _, node in graph.nodes(data=True)), key=lambda n: n["node_id"])
         links += sorted(
             (main_link(mode, graph, *ends) for ends in graph.edges), key=lambda row: row["link_id"]
         )
-    for city, size in terminals.itertuples(index=False):
+    for city, size in read_list("terminals").itertuples(index=False):
         links.append(terminal_link(city, size, access["road"][city], access["rail"][city]))
     for mode, node_of in access.items():
         links += [connector(mode, zone, node_of[zone.anchor]) for zone in zones.itertuples()]
@@ -66,8 +79,7 @@ def network_tables(zones: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     )
 
 
-def corridors(mode: str, cities: list[str]) -> tuple[nx.Graph, dict[str, Row]]:
-    """The mode's graph, whose nodes hold their table rows, and the row that serves each city."""
+def corridors(mode: str, cities: list[str]) -> Corridors:
     detailed = detailed_graph(mode)
     stops = {city: attach(detailed, locate(city)) for city in cities}
     graph, centre = simplify(detailed, list(stops.values()), second_routes=mode == "rail")
@@ -81,7 +93,8 @@ def corridors(mode: str, cities: list[str]) -> tuple[nx.Graph, dict[str, Row]]:
             name=label(town),
             state=town[-2:],
         )
-    return graph, {city: graph.nodes[centre[stop]] for city, stop in stops.items()}
+    access = {city: graph.nodes[centre[stop]] for city, stop in stops.items()}
+    return Corridors(detailed, graph, access)
 
 
 def main_link(mode: str, graph: nx.Graph, *ends: Point) -> Row:

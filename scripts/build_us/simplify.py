@@ -18,7 +18,8 @@ def simplify(
 ) -> tuple[nx.Graph, dict[Point, Point]]:
     """The corridor graph, and the node that stands for each place. Earlier places stay put.
 
-    An edge that stands for two or more lines side by side has `parallel` set.
+    An edge that stands for two or more lines side by side has `parallel` set. Its `course` gives
+    the points of the detailed graph that it follows.
     """
     junctions = contract_chains(used_part(graph, places, second_routes), set(places))
     centre = cluster(junctions, places)
@@ -48,7 +49,7 @@ def used_part(graph: nx.Graph, places: list[Point], second_routes: bool) -> nx.G
                     node = parent[node]
     kept = {frozenset((nodes[tail], nodes[head])) for tail, head in used}
     return nx.Graph(
-        (tail, head, edge)
+        (tail, head, edge | {"course": [tail, head]})
         for tail, head, edge in graph.edges(data=True)
         if "line" in edge or frozenset((tail, head)) in kept
     )
@@ -58,7 +59,7 @@ def contract_chains(graph: nx.Graph, keep: set[Point]) -> nx.Graph:
     """Replace each run of like edges by one, but for its sharp bends."""
 
     def is_inner(node: Point) -> bool:
-        kinds = [{**edge, "miles": 0} for edge in graph[node].values()]
+        kinds = [{**edge, "miles": 0, "course": None} for edge in graph[node].values()]
         return node not in keep and len(kinds) == 2 and kinds[0] == kinds[1]
 
     inner = set(filter(is_inner, graph))
@@ -81,8 +82,14 @@ def straighten(graph: nx.Graph, chain: list[Point]) -> None:
         (tail, first), (head, second) = graph[node].items()
         # One node stays where the chain would otherwise double an edge.
         if tuple(position) not in outline and not graph.has_edge(tail, head):
-            graph.add_edge(tail, head, **first | {"miles": first["miles"] + second["miles"]})
+            miles = first["miles"] + second["miles"]
+            course = course_from(tail, first)[:-1] + course_from(node, second)
+            graph.add_edge(tail, head, **first | {"miles": miles, "course": course})
             graph.remove_node(node)
+
+
+def course_from(end: Point, edge: dict) -> list[Point]:
+    return edge["course"] if edge["course"][0] == end else edge["course"][::-1]
 
 
 def cluster(graph: nx.Graph, places: list[Point]) -> dict[Point, Point]:
@@ -103,7 +110,8 @@ def merge_clusters(graph: nx.Graph, centre: dict[Point, Point]) -> nx.Graph:
         ends = tuple(sorted((centre[tail], centre[head])))
         if ends[0] != ends[1]:
             excess = max(edge["miles"] - miles_between(tail, head), 0)
-            moved = edge | {"miles": float(miles_between(*ends) + excess)}
+            course = [centre[tail], *course_from(tail, edge), centre[head]]
+            moved = edge | {"miles": float(miles_between(*ends) + excess), "course": course}
             between.setdefault(ends, []).append(moved)
     merged = nx.Graph()
     for ends, edges in sorted(between.items()):
