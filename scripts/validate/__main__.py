@@ -9,6 +9,7 @@ from string import Template
 import freightsweep
 from scripts.validate import figure, page_tables, reference, runs
 from scripts.validate.comparisons import USUAL_BETA, Comparisons, gather
+from scripts.validate.traffic import traffic_tables
 
 HERE = Path(__file__).parent
 VARIABLE = "FREIGHTSWEEP_REFERENCE_DATA"
@@ -22,9 +23,10 @@ def markdown(rows: page_tables.Rows) -> str:
     return "\n".join([header, "|---" * len(first) + "|", *body])
 
 
-def page(compared: Comparisons) -> str:
+def page(compared: Comparisons, data: Path) -> str:
+    tables = {table.__name__: table(compared) for table in page_tables.TABLES}
     return Template((HERE / "page.md").read_text(encoding="utf-8")).substitute(
-        {table.__name__: markdown(table(compared)) for table in page_tables.TABLES},
+        {name: markdown(rows) for name, rows in (tables | traffic_tables(data)).items()},
         share=runs.ROAD_CAPACITY_SHARE,
         beta=USUAL_BETA,
         far=page_tables.FAR_MILES,
@@ -32,7 +34,7 @@ def page(compared: Comparisons) -> str:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Test builtin:us against real FAF data.")
+    parser = argparse.ArgumentParser(description="Test the US networks against outside data.")
     parser.add_argument("folder", nargs="?", type=Path, default=HERE.parents[1] / "docs")
     docs = parser.parse_args().folder
     data = Path(os.environ.get(VARIABLE, ""))
@@ -44,7 +46,7 @@ def main() -> None:
     compared = gather(data)
     (docs / "images").mkdir(parents=True, exist_ok=True)
     figure.draw(compared, docs / "images" / "validation.png")
-    (docs / "validation.md").write_text(page(compared), encoding="utf-8", newline="\n")
+    (docs / "validation.md").write_text(page(compared, data), encoding="utf-8", newline="\n")
     print(f"Wrote {docs / 'validation.md'}")
 
 

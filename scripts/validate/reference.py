@@ -10,7 +10,8 @@ STATE_FLOWS = Path("faf/flows/faf4_2015_state_all_commodities.csv.gz")
 ZONE_FLOWS = Path("faf/flows/faf5_2017_zone_sctg01-07.csv.gz")
 ZONE_MILES = Path("faf/zones/faf4_interzonal_distances.csv")
 TRUCK_FACTORS = Path("faf/truck_factors")
-NEEDED = (STATE_FLOWS, ZONE_FLOWS, ZONE_MILES, TRUCK_FACTORS)
+COUNTS = (Path("observed/rail_links.csv"), Path("observed/truck_points.csv"))
+NEEDED = (STATE_FLOWS, ZONE_FLOWS, ZONE_MILES, TRUCK_FACTORS, *COUNTS)
 
 PAIR = ["origin", "destination"]
 MODES = {1: "truck", 2: "rail"}
