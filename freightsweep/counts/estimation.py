@@ -5,8 +5,8 @@ class's band of distance, of its origin, of its destination, and its own. So u h
 
     C = Z Z' + O O',     Z = the pairs' groups, O = the pairs themselves, scaled by their priors
 
-Counts of both directions together cannot tell which way freight goes. If all are of that kind, a pair
-shares its effects with its reverse; otherwise the fit would load one direction and starve the other.
+Counts of both directions together cannot tell which way freight goes. If all are of that kind, a
+pair shares its effects with its reverse, or the fit would load one direction and starve the other.
 
 With the paths' shares held, J[s, p] is pair p's flow through site s, and also the derivative of
 that site's flow by u[p]. For counts with the variances R, the Gauss-Newton step leads to

@@ -20,6 +20,8 @@ from freightsweep.running.chain import Solved
 from freightsweep.scenarios import Plan
 from freightsweep.study import Study
 from freightsweep.study.document import fold
+from freightsweep.study.edits import WITHIN
+from freightsweep.study.reader import locate as locate_file
 from freightsweep.tabular.cells import FORMULA_START, decimal_mark, normal_ids, parse_numbers
 from freightsweep.tabular.sheets import SUFFIXES, find_file
 from freightsweep.tabular.table import NamedFrame, Table, read_table
@@ -95,24 +97,17 @@ def _entry(key: str, value: Any) -> str:
     return f"{key}: {json.dumps(value, ensure_ascii=False)}\n"
 
 
-def _with_whole_paths(typed: Any, home: Path) -> Any:
+def _with_whole_paths(typed: Any, home: Path, key: str = "", in_area: bool = False) -> Any:
     """A selector's polygons are named from the study's folder, which is now another."""
+    in_area = in_area or key == WITHIN
     if isinstance(typed, list):
-        return [_with_whole_paths(item, home) for item in typed]
-    if not isinstance(typed, dict):
-        return typed
-
-    def whole(value: Any) -> Any:
-        if isinstance(value, list):
-            return list(map(whole, value))
-        if isinstance(value, str) and (path := home / value.replace("\\", "/")).is_file():
-            return _anywhere(str(path))
-        return _with_whole_paths(value, home)
-
-    return {
-        key: whole(value) if fold(key) == "within" else _with_whole_paths(value, home)
-        for key, value in typed.items()
-    }
+        return [_with_whole_paths(item, home, key, in_area) for item in typed]
+    if isinstance(typed, dict):
+        return {k: _with_whole_paths(item, home, fold(k), in_area) for k, item in typed.items()}
+    if in_area and key in (WITHIN, "file") and typed:
+        path = locate_file(typed, home)
+        return _anywhere(path) if Path(path).exists() else typed  # or else it is a label
+    return typed
 
 
 def _demand(base: Solved, pair_factor: Floats) -> pd.DataFrame:

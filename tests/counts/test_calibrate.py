@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import numpy as np
@@ -162,6 +163,21 @@ def test_the_command_writes_the_same_study_with_notes_that_say_it_is_fitted(star
     assert set(old.notes) <= set(new.notes)
     again = validate("new/fit/study.yaml", "counts.csv").links["flow"]
     assert again.tolist() == pytest.approx(pd.read_csv("new/fit/fit.csv")["flow"].tolist())
+
+
+def test_a_selectors_polygons_are_still_found(tmp_path, monkeypatch):
+    pytest.importorskip("pyogrio")
+    monkeypatch.chdir(tmp_path)
+    ring = [[-98.6, 39], [-98.4, 39], [-98.4, 41], [-98.6, 41], [-98.6, 39]]
+    Path("flood.geojson").write_text(
+        json.dumps({"type": "Polygon", "coordinates": [ring]}), "utf-8"
+    )
+    areas = {"named": "flood.geojson", "mapped": {"file": "flood.geojson"}}
+    options = {name: [{"close": {"within": area}}] for name, area in areas.items()}
+    study = town_study() | {"grid": {"flood": {"none": [], **options}}}
+    plan = load_plan(calibrate(study, by_id(ab=330), "far/away").study)
+    for option in plan.axes[0].options[1:]:
+        assert set(plan.network.links["link_id"][option.edits[0].links]) == {"bc"}
 
 
 def test_inputs_are_never_replaced_and_an_earlier_fit_only_on_request(starter):
