@@ -16,7 +16,7 @@ from freightsweep.counts.case import CountedCase, counted_case, warn_of_doubts
 from freightsweep.counts.count_file import CountSource
 from freightsweep.counts.cross_validation import deal_folds, left_out_flow
 from freightsweep.counts.drift import moved_totals, moved_zones
-from freightsweep.counts.estimation import ROUNDS, Estimate, Estimator
+from freightsweep.counts.estimation import ROUNDS, Estimator, FittedFactors
 from freightsweep.errors import counted, listing, name_of, warn
 from freightsweep.running.chain import Solved, solve_one
 from freightsweep.running.observer import Observer, Silent
@@ -144,7 +144,7 @@ def _fit_by_stage(links: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _notes(case: CountedCase, links: pd.DataFrame, estimate: Estimate) -> list[str]:
+def _notes(case: CountedCase, links: pd.DataFrame, estimate: FittedFactors) -> list[str]:
     scores = []
     for mode, rows in by_mode(links):
         found = measures(rows["count"].to_numpy(), rows["flow_left_out"].to_numpy())

@@ -55,7 +55,7 @@ LARGEST_EXCESS = 2.0
 ROUND_SETTINGS = Settings(gap=1e-5)
 
 
-class Estimate(NamedTuple):
+class FittedFactors(NamedTuple):
     demand_factor: Floats  # (P,)
     time_factor: Floats  # (L,)
 
@@ -84,7 +84,7 @@ class Estimator:
         self._segment_mode = np.zeros(self._segments.shape[1], np.int32)
         self._segment_mode[topology.segment] = topology.mode
 
-    def fit(self, used: Mask, after_round: Callable[[], None]) -> tuple[Estimate, Solution]:
+    def fit(self, used: Mask, after_round: Callable[[], None]) -> tuple[FittedFactors, Solution]:
         """Nothing is learnt from a site that is not `used`."""
         # Mode shift gives back whatever table it is given in the base case, so it is left out.
         base, solution = replace(self.base.problem, markets=None), self.base.solution
@@ -109,7 +109,7 @@ class Estimator:
             excess = lines.T @ ((flow - count) / scale) / np.maximum(lines.sum(axis=0), 1)
             log_time = _repriced(log_time, excess, self._segment_mode, number)
 
-            estimate = Estimate(np.exp(log_demand), self._segments @ np.exp(log_time))
+            estimate = FittedFactors(np.exp(log_demand), self._segments @ np.exp(log_time))
             solution = engine.solve(estimate.applied_to(base), ROUND_SETTINGS, solution)
             after_round()
         return estimate, solution

@@ -11,7 +11,7 @@ import pandas as pd
 
 from freightsweep.analysis.candidates import _anywhere, _text
 from freightsweep.atomic import replacing
-from freightsweep.counts.estimation import Estimate
+from freightsweep.counts.estimation import FittedFactors
 from freightsweep.engine.problem import Floats
 from freightsweep.errors import Finding, InputError, raise_on_errors, setting
 from freightsweep.inputs import fields
@@ -68,7 +68,7 @@ def _own_tables(study: Study) -> dict[str, Path | NamedFrame]:
     return dict(found) if len(found) == len(TABLES) else {}
 
 
-def write_study(folder: Path, base: Solved, estimate: Estimate, notes: Sequence[str]) -> None:
+def write_study(folder: Path, base: Solved, estimate: FittedFactors, notes: Sequence[str]) -> None:
     plan = base.builder.plan
     study = plan.study
     earlier = [f"Before the fit: {note}" for note in plan.demand.notes]

@@ -25,7 +25,7 @@ OPPOSED = np.cos(np.radians(135))  # two carriageways' headings differ by more t
 ACROSS = np.cos(np.radians(80))  # a link this far off a compass point runs neither way along it
 
 
-class Match(NamedTuple):
+class LinkMatch(NamedTuple):
     """A count's directed links, or why it has none."""
 
     links: tuple[int, ...] = ()
@@ -44,7 +44,7 @@ class Matcher:
         self._is_forward = (links["link"] == links["link_id"]).to_numpy()
         self._is_two_way = np.append(~self._is_forward[1:], False)  # its reverse comes next
 
-    def by_id(self, rows: pd.DataFrame) -> Iterator[Match]:
+    def by_id(self, rows: pd.DataFrame) -> Iterator[LinkMatch]:
         links = self.network.links
         found = match_ids(rows["link_id"], links["link"])
         named = set(found)
@@ -52,28 +52,34 @@ class Matcher:
             found, rows["link_id"], rows["mode"], rows["direction"], strict=True
         ):
             if link == AMBIGUOUS:
-                yield Match((), f"{typed!r} could be any of several links.", "Type the id in full.")
+                yield LinkMatch(
+                    (), f"{typed!r} could be any of several links.", "Type the id in full."
+                )
             elif link < 0:
                 fix = how_to_mend_id(typed, links["link_id"], "link")
-                yield Match((), f"The network has no link {typed!r}.", fix)
+                yield LinkMatch((), f"The network has no link {typed!r}.", fix)
             elif not self.built[link]:
-                yield Match((), f"{typed!r} is not built in this scenario.")
+                yield LinkMatch((), f"{typed!r} is not built in this scenario.")
             elif mode not in ("", (own := links["mode"].iat[link])):
-                yield Match((), f"{typed!r} is a {own} link, not {mode}.", "Correct one of them.")
+                yield LinkMatch(
+                    (), f"{typed!r} is a {own} link, not {mode}.", "Correct one of them."
+                )
             elif not self._is_forward[link]:
-                yield Match((link,))
+                yield LinkMatch((link,))
             elif not direction and not (self._is_two_way[link] and link + 1 not in named):
-                yield Match((link,))  # it is one-way, or the file gives `r17:r` a row of its own
+                yield LinkMatch(
+                    (link,)
+                )  # it is one-way, or the file gives `r17:r` a row of its own
             else:
                 yield self._directed(self._both_ways(link), direction)
 
-    def by_position(self, rows: pd.DataFrame, mode: str) -> Iterator[Match]:
+    def by_position(self, rows: pd.DataFrame, mode: str) -> Iterator[LinkMatch]:
         of_mode = (self.network.links["mode"] == mode).to_numpy()
         chosen = of_mode & self._is_forward & self.built & ~self._is_connector
         courses = courses_of(self.network, chosen)
         if not len(courses.link):
             fix = "Give the count a link_id, or the network's nodes a lon and a lat."
-            yield from [Match((), f"No {mode} link has a known position.", fix)] * len(rows)
+            yield from [LinkMatch((), f"No {mode} link has a known position.", fix)] * len(rows)
             return
         miles = MILES_PER[self.unit]
         reach = self.reach[mode] = self.max_distance or float(f"{_reach(courses) / miles:.2g}")
@@ -85,7 +91,9 @@ class Matcher:
             else:
                 place = f"lon {row.lon:g}, lat {row.lat:g}"
                 problem = f"No {mode} link is within {reach:g} {self.unit} of {place}."
-                yield Match((), problem, f"Check the position, or raise {setting('max_distance')}.")
+                yield LinkMatch(
+                    (), problem, f"Check the position, or raise {setting('max_distance')}."
+                )
 
     def _both_ways(self, link: int) -> tuple[int, ...]:
         """The link, and then the one that joins the same nodes the other way, if there is one."""
@@ -101,17 +109,17 @@ class Matcher:
         opposed = ~self._is_two_way[near.link] & (near.heading @ near.heading[0] < OPPOSED)
         return (*links, *near.link[opposed][:1].tolist())
 
-    def _directed(self, links: tuple[int, ...], direction: str) -> Match:
+    def _directed(self, links: tuple[int, ...], direction: str) -> LinkMatch:
         """Of a link and its opposite, those that a count in this direction covers."""
         name = self.network.links["link_id"].iat[links[0]]
         if direction in COMPASS:
             along = self._headings[list(links)] @ COMPASS[direction]
             if not along.max() > ACROSS:
                 fix = "Give a link_id, with forward or reverse as the direction."
-                return Match((), f"{name!r} is not known to run {direction}.", fix)
-            return Match((links[along.argmax()],))
+                return LinkMatch((), f"{name!r} is not known to run {direction}.", fix)
+            return LinkMatch((links[along.argmax()],))
         chosen = {"forward": links[:1], "reverse": links[1:]}.get(direction, links)
-        return Match(chosen) if chosen else Match((), f"There is no {name + REVERSE!r}.")
+        return LinkMatch(chosen) if chosen else LinkMatch((), f"There is no {name + REVERSE!r}.")
 
     @cached_property
     def _one_way_links(self) -> dict[tuple[str, str, str], int]:

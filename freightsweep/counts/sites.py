@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from freightsweep.counts.count_file import CountFile
-from freightsweep.counts.matching import Match, Matcher
+from freightsweep.counts.matching import LinkMatch, Matcher
 from freightsweep.engine import Solution
 from freightsweep.engine.problem import Floats, Mask
 from freightsweep.errors import Finding, InputError, counted, listing, setting
@@ -89,11 +89,11 @@ def place_counts(
     return Sites(sites, matrix, unplaced.reset_index(drop=True), remarks, warnings)
 
 
-def _matches(rows: pd.DataFrame, matcher: Matcher) -> list[Match]:
+def _matches(rows: pd.DataFrame, matcher: Matcher) -> list[LinkMatch]:
     has_count, has_id = rows["count"].notna(), rows["link_id"] != ""
     has_position = rows[["lon", "lat"]].notna().all(axis=1)
-    nowhere = Match((), "The count has no link and no point.", "Give a link_id or a position.")
-    blank = Match((), "The count is blank.", "Type 0 if nothing passed.")
+    nowhere = LinkMatch((), "The count has no link and no point.", "Give a link_id or a position.")
+    blank = LinkMatch((), "The count is blank.", "Type 0 if nothing passed.")
     matches = {at: nowhere if has_count[at] else blank for at in rows.index}
     named = rows[has_count & has_id]
     matches.update(zip(named.index, matcher.by_id(named), strict=True))
@@ -102,7 +102,7 @@ def _matches(rows: pd.DataFrame, matcher: Matcher) -> list[Match]:
     return list(matches.values())
 
 
-def _named(table: Table, matches: list[Match]) -> list[Finding]:
+def _named(table: Table, matches: list[LinkMatch]) -> list[Finding]:
     lost = [(at, match) for at, match in enumerate(matches) if not match.links]
     found = [
         Finding(table.place(at), f"{match.problem} It is left out.", match.fix, "warning")
