@@ -11,6 +11,7 @@ from freightsweep.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from freightsweep.analysis import appraise, compare, export, rank, screen, sensitivity
+    from freightsweep.counts import calibrate, validate
     from freightsweep.faf import convert_faf
     from freightsweep.gis import network
     from freightsweep.reporting import report
@@ -21,6 +22,7 @@ __all__ = [
     "InputError",
     "ResultWarning",
     "appraise",
+    "calibrate",
     "compare",
     "convert_faf",
     "export",
@@ -32,11 +34,13 @@ __all__ = [
     "screen",
     "sensitivity",
     "solve",
+    "validate",
 ]
 
 # Loaded on first use, so that `freightsweep --help` need not import the scientific stack.
 _HOMES = {
     "freightsweep.running": ("run", "solve"),
+    "freightsweep.counts": ("calibrate", "validate"),
     "freightsweep.faf": ("convert_faf",),
     "freightsweep.gis": ("network",),
     "freightsweep.analysis": ("appraise", "compare", "export", "rank", "screen", "sensitivity"),
