@@ -12,7 +12,7 @@ from freightsweep import engine
 from freightsweep.commands import app
 from freightsweep.scenarios import ProblemBuilder, load_plan
 from freightsweep.study.starter import write_starter
-from freightsweep.vocabulary import CLASSES, INTERMODAL, TRAIN, TRUCK
+from freightsweep.vocabulary import CLASSES
 
 CONFIGS = Path(__file__).parents[2] / "configs"
 
@@ -80,7 +80,7 @@ MEANINGS = {
         "line == 'NS Pennsylvania Main'",
         "barred == 'intermodal'",
     ),
-    "sunset_second_track": ("line.str.contains('Sunset') and tracks == '1'", "new_capacity == 75"),
+    "sunset_second_track": ("name == 'Eloy, AZ to Wellton, AZ'", SECOND),
     "tehachapi_second_track": ("line == 'Tehachapi Pass'", SECOND),
     "cheyenne_second_track": ("name == 'Cheyenne, WY to Guernsey, WY'", SECOND),
     "knoxville_second_track": ("link_id == 'rail_knoxville-morristown'", SECOND),
@@ -90,7 +90,7 @@ MEANINGS = {
         THIRD,
     ),
     "new_powder_river_line": ("link_id == 'rail_gillette-huron'", "opened and mode == 'rail'"),
-    "newark_terminal_doubled": ("name == 'Newark, NJ terminal'", "wider == 2"),
+    "los_angeles_terminal_doubled": ("name == 'Los Angeles, CA terminal'", "wider == 2"),
     "dock_closed": ("mode == 'terminal' and link_id.str.contains('dock')", CLOSED),
     "truck_ban": ("mode == 'road' and corridor == 'canyon'", "barred == 'truck'"),
     "second_track": ("link_id == 'rail_pass'", "wider == 2"),
@@ -173,16 +173,15 @@ def test_2040_is_stressed_but_no_zone_hangs_on_one_overloaded_line(plans):
 
 
 @pytest.mark.parametrize(
-    ("study", "change", "demand_class", "sign"),
+    ("study", "change", "sign"),
     [
-        ("terminals", {"outage": "t_chicago"}, INTERMODAL, 1),
-        ("restrictions", {"restrictions": "memphis_bridges_closed"}, TRAIN, 1),
-        ("restrictions", {"restrictions": "ohio_turnpike_truck_ban"}, TRUCK, 1),
-        ("projects", {"projects": "cheyenne_second_track"}, TRAIN, -1),
+        ("terminals", {"outage": "t_chicago"}, 1),
+        ("restrictions", {"restrictions": "memphis_bridges_closed"}, 1),
+        ("restrictions", {"restrictions": "ohio_turnpike_truck_ban"}, 1),
+        ("projects", {"projects": "cheyenne_second_track"}, -1),
     ],
 )
-def test_outages_cost_time_and_projects_save_it(plans, study, change, demand_class, sign):
+def test_outages_cost_money_and_projects_save_it(plans, study, change, sign):
     _, before = solve(plans[study])
     _, after = solve(plans[study], **change)
-    hours = [solution.total_time[demand_class] for solution in (before, after)]
-    assert sign * (hours[1] / hours[0] - 1) > 1e-3
+    assert sign * (after.objective - before.objective) > 10_000  # dollars a day
