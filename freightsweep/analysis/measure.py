@@ -10,6 +10,9 @@ to the equilibrium. The gap leaves an excess E = sum(gap * total_cost), and d.H.
 order the error of x.c is c.d + x.H.d, so by Cauchy-Schwarz it is at most
 
     E + sqrt(E * x.H.x),   with   x.H.x <= (power + 1) * (x.c - objective).
+
+That holds with a background too, where x is the freight alone: the slope then falls off more slowly
+towards x = 0, which only adds to x.c - objective.
 """
 
 from collections.abc import Callable, Mapping

@@ -87,7 +87,7 @@ def screen(
     table = plan.network.links[["link", "mode", "from_node", "to_node"]].assign(
         capacity=problem.capacity / share,
         load=solution.load,
-        volume_capacity=solution.load / problem.capacity,
+        volume_capacity=problem.with_background(solution.load) / problem.capacity,
     )
     table.insert(1, "value", value * share)
     table.insert(2, "value_of_percent", value * np.nan_to_num(problem.capacity, posinf=0) / 100)

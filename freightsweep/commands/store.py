@@ -10,6 +10,7 @@ from freightsweep.commands.console import (
     StoreArgument,
     TopOption,
     parse_settings,
+    print_findings,
     reporting_errors,
     stdout,
 )
@@ -40,11 +41,13 @@ def status(store: StoreArgument, top: TopOption = 10) -> None:
 def verify(store: StoreArgument, settings: SetOption = None, top: TopOption = 10) -> None:
     """Recheck a store's flow balance, times and gaps, without the engine."""
     with reporting_errors():
+        from freightsweep.scenarios.background import unobeyed_background
         from freightsweep.store.layout import stored_plan
         from freightsweep.store.verifying import selection, verify
 
         survey = _survey_unless_damaged(store, top, thorough=not settings)
         plan = stored_plan(survey.store)
+        print_findings(unobeyed_background(plan, store))
         chosen = selection(survey.store, plan, parse_settings(settings))
         count, faulty = int(chosen.sum()), 0
         print_counts(survey)

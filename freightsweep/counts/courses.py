@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from freightsweep.engine.problem import Floats, Mask
 from freightsweep.inputs.network import Network
+from freightsweep.inputs.shapes import link_shapes
 
 EARTH_RADIUS_MILES = 3958.8
 
@@ -43,8 +43,8 @@ def link_ends(network: Network) -> tuple[Floats, Floats]:
 
 def courses_of(network: Network, chosen: Mask) -> Courses:
     """Along the chosen links' shapes, or else straight between their nodes."""
-    points = _shape_points(network.links[chosen])
-    link, position = points.index.to_numpy(), points.to_numpy(float)
+    shapes = link_shapes(network).only(chosen)
+    link, position = shapes.owner, shapes.points
     follows = link[1:] == link[:-1]
     tail, head = link_ends(network)
     straight = np.setdiff1d(np.flatnonzero(chosen), link)
@@ -53,18 +53,6 @@ def courses_of(network: Network, chosen: Mask) -> Courses:
     end = np.vstack([position[1:][follows], head[straight]])
     known = np.isfinite(start + end).all(axis=1)
     return Courses(link[known], start[known], end[known])
-
-
-def _shape_points(links: pd.DataFrame) -> pd.DataFrame:
-    """`lon` and `lat` by link. A shape with a point that is not in degrees counts as none."""
-    text = links["geometry"] if "geometry" in links else pd.Series([], index=[], dtype=str)
-    listed = text.str.extract(r"(?i)^\s*linestring[ zm]*\(([^()]*,[^()]*)\)", expand=False).dropna()
-    pairs = listed.str.split(",").explode().astype(str)
-    points = pairs.str.extract(r"^\s*(?P<lon>\S+)\s+(?P<lat>\S+)")
-    points = points.apply(pd.to_numeric, errors="coerce").astype(float)
-    points.index = points.index.astype(np.intp)
-    astray = ~(np.abs(points.to_numpy()) <= (180, 90)).all(axis=1)
-    return points.drop(points.index[astray])
 
 
 def offsets(origin: Floats, points: Floats) -> Floats:

@@ -15,6 +15,7 @@ from freightsweep.counts.estimation import FittedFactors
 from freightsweep.engine.problem import Floats
 from freightsweep.errors import Finding, InputError, raise_on_errors, setting
 from freightsweep.inputs import fields
+from freightsweep.inputs.background import background_among
 from freightsweep.inputs.sources import TABLES, demand_beside, locate
 from freightsweep.running.chain import Solved
 from freightsweep.scenarios import Plan
@@ -83,7 +84,9 @@ def write_study(folder: Path, base: Solved, estimate: FittedFactors, notes: Sequ
     typed = {fold(key): value for key, value in study.place.node.plain().items()}
     # The old store holds results of the old demand.
     places = {"network": network, "demand": DEMAND, "output": "results/calibrated.zarr"}
-    rest = {key: value for key, value in typed.items() if key not in (*places, "matrices")}
+    rest = {key: value for key, value in typed.items() if key not in (*places, "matrices", "loads")}
+    if study.units.demand:  # the new table is in vehicles a day
+        rest["units"] = {key: unit for key, unit in rest["units"].items() if fold(key) != "demand"}
     home = Path(study.place.file or "").parent
     entries = starmap(_entry, (places | _with_whole_paths(rest, home)).items())
     with replacing(folder / STUDY) as file:
@@ -175,6 +178,9 @@ def _typed_cells(table: Table) -> pd.DataFrame:
     cells = table.cells.copy()
     kinds = {name: field.type for name, field in table.fields.items() if name in table}
     numeric = [name for name, kind in kinds.items() if kind in ("number", "quantity")]
+    labels = table.labels()
+    if background := background_among(table.headers[label] for label in labels):
+        numeric.append(labels[background[0]])
     mark = decimal_mark(cells[numeric].stack()) if table.delimiter and numeric else None
     for name in numeric:
         values = parse_numbers(cells[name], mark or ".")

@@ -9,6 +9,7 @@ of D until those paths cost the same again, which gives
 
 As dcost/dcapacity = -H x / capacity, only the residual of that fit is needed. It is unique though z
 is not, and it is the same for two splits of a load between classes, which differ by columns of D.
+Any background counts in x, and not in y.
 
 A market between truck and container is one more column, with a row of its own for the curvature of
 its preference cost. If J also counts an amount e for each unit of flow on a link, such as a harm or
@@ -72,8 +73,9 @@ def capacity_values(
     the link's unit. The second result is false if a fit ran out of iterations.
     """
     segment, mode = problem.topology.segment, problem.topology.mode
-    link_unit, ratio = problem.unit[mode], solution.load / problem.capacity
-    x = solution.load * link_unit
+    load = problem.with_background(solution.load)
+    link_unit, ratio = problem.unit[mode], load / problem.capacity
+    x = load * link_unit
     at_free_flow = problem.free_flow_time * np.take(problem.time_cost, mode)
     delay = at_free_flow * problem.alpha * ratio**problem.power
     slope = np.divide(problem.power * delay, x, out=np.zeros(len(x)), where=x > 0)

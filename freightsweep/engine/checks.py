@@ -73,6 +73,12 @@ def check_values(problem: Problem) -> None:
     for name in ("free_flow_time", "capacity", "alpha", "power"):
         values = getattr(problem, name)
         _require(name, values == values[leader], "must equal that of the segment's other links")
+    if (background := problem.background) is not None:
+        if background.shape != (links,):
+            raise ValueError(f"background has shape {background.shape}, expected {(links,)}")
+        is_sound = (background >= 0) & (background < np.inf)
+        _require("background", is_sound, "must be finite and not negative")
+        _require("background", background == background[leader], "must be the same on a segment")
 
 
 def _check_markets(problem: Problem, markets: Markets) -> None:

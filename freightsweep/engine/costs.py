@@ -1,8 +1,9 @@
 """Link costs, with loads and capacities in the common unit.
 
     cost[a] = base[a] + delay[s]                      for link a of segment s
-    delay[s] = t0 * alpha * (load[s] / capacity) ** power
+    delay[s] = t0 * alpha * ((load[s] + background[s]) / capacity) ** power
     Z = sum_a base[a] * flow[a] + sum_s delay[s] * load[s] / (power + 1)
+        + sum_s (delay[s] - its delay at no load) * background[s] / (power + 1)
 
 `base` holds everything that does not move with the load, so Z's gradient is the cost.
 """
@@ -31,6 +32,7 @@ class Segments(NamedTuple):
     delay_at_capacity: Floats  # 0 where the time is constant
     per_capacity: Floats  # 1 / capacity
     power: Floats  # at least 1
+    background: Floats
     load: Floats
     delay: Floats
     slope: Floats  # d delay / d load
@@ -53,8 +55,10 @@ def cost_model(problem: Problem) -> tuple[Links, Segments]:
     capacity = problem.capacity * problem.unit[problem.topology.mode]
     curves = by_segment(delay, 0), 1 / by_segment(capacity, np.inf), by_segment(problem.power, 1)
     load, delay, slope = np.zeros((3, len(curves[0])))
+    fixed = 0.0 if problem.background is None else problem.background
+    background = by_segment(fixed * problem.unit[problem.topology.mode], 0)
     links = Links(segment, base_time, base_time + problem.fixed_cost)
-    return links, Segments(*curves, load, delay, slope)
+    return links, Segments(*curves, background, load, delay, slope)
 
 
 def in_time(problem: Problem, links: Links, segments: Segments) -> tuple[Links, Segments]:
@@ -84,7 +88,8 @@ def _raised(ratio: float, exponent: float) -> float:
 
 @inlined
 def delay_and_slope(segments: Segments, s: int, load: float) -> tuple[float, float]:
-    ratio = max(load, 0.0) * segments.per_capacity[s]  # rounding can leave a load just below zero
+    # Rounding can leave a load just below zero.
+    ratio = (max(load, 0.0) + segments.background[s]) * segments.per_capacity[s]
     per_ratio = segments.delay_at_capacity[s] * _raised(ratio, segments.power[s] - 1)
     return per_ratio * ratio, per_ratio * segments.power[s] * segments.per_capacity[s]
 
@@ -115,8 +120,17 @@ def set_flows(links: Links, segments: Segments, class_flow: Floats, cost: Floats
 
 
 def delay_integrals(segments: Segments) -> Floats:
-    """(S,): the integral of each segment's delay from no load to its load."""
+    """(S,): the integral of each delay up to its load, less the `background_integrals`."""
     return segments.delay * segments.load / (segments.power + 1)
+
+
+def background_integrals(segments: Segments) -> Floats:
+    """(S,): the last term of Z, in a form that keeps its digits under a large background."""
+    terms, at = np.zeros(len(segments.load)), np.flatnonzero(segments.background)
+    background, power = segments.background[at], segments.power[at]
+    rise = -segments.delay[at] * np.expm1(-power * np.log1p(segments.load[at] / background))
+    terms[at] = rise * background / (power + 1)
+    return terms
 
 
 @kernel

@@ -145,7 +145,7 @@ def _joined(
     slope = np.bincount(group, moves.curvature * part**2, count + 1)[:count].astype(float)
     # A made-up segment starts at the load that its swap can take off, so it never falls below 0.
     ones = np.ones(count)
-    made_up = Segments(slope, ones, ones, -least, -least * slope, slope)
+    made_up = Segments(slope, ones, ones, np.zeros(count), -least, -least * slope, slope)
     curves = Segments(*_end_to_end(segments, made_up))
 
     columns = np.hstack([columns / size[:, None], np.eye(count)])

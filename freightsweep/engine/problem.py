@@ -74,6 +74,7 @@ class Markets(NamedTuple):
 class Problem:
     """cost = time_cost * free_flow_time * (1 + alpha * (load / capacity) ** power) + fixed_cost.
 
+    The load includes any `background`, but a solution's loads and totals are of freight alone.
     The links of a segment must agree in all of these but `fixed_cost`. Costs are those of one
     common unit, so a train or a container pays `unit` times as much.
     """
@@ -93,6 +94,11 @@ class Problem:
     containers_per_train: float = 110.0
     time_cost: tuple[float, float, float] = (1.0, 1.0, 1.0)  # by mode
     markets: Markets | None = None  # None: each class's demand is fixed
+    background: Floats | None = None  # (L,) the segment's load that never reroutes
+
+    def with_background(self, load: Floats) -> Floats:
+        """(L,): all that takes capacity, from a solution's load."""
+        return load if self.background is None else load + self.background
 
     @property
     def usable(self) -> Mask:

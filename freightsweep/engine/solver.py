@@ -10,6 +10,7 @@ from freightsweep.engine.checks import check_structure, check_values
 from freightsweep.engine.costs import (
     Links,
     Segments,
+    background_integrals,
     cost_model,
     delay_integrals,
     in_time,
@@ -100,6 +101,8 @@ def equilibrate(problem: Problem, settings: Settings, start: Solution | None) ->
         preference_cost = split.preference_cost(demand) if split else 0.0
         objective = float((state.flows * links.base_cost).sum() + delay_integrals(segments).sum())
         objective += preference_cost
+        if problem.background is not None:
+            objective += float(background_integrals(segments).sum())
         class_gap, seconds = found.excess * state.class_weight, time.perf_counter() - began
         progress.append(Progress(class_gap, objective, seconds, pull.gap if pull else 0.0))
         # The gap hardly feels a route that is missing on empty links, though their loads do. So if
@@ -212,7 +215,7 @@ def _normalized_objective(
 ) -> float:
     """The paper's figure: its eq. 11 over open directed links, each mode's term per vehicle."""
     integral = links.base_time * segments.load[links.segment]
-    integral += delay_integrals(segments)[links.segment]
+    integral += (delay_integrals(segments) + background_integrals(segments))[links.segment]
     by_mode = np.bincount(problem.topology.mode, integral * problem.usable.any(axis=0), 3)
     total = np.bincount(problem.pairs.demand_class, demand, 3)
     vehicles = {ROAD: total[TRUCK] + total[INTERMODAL], RAIL: total[TRAIN] + total[INTERMODAL]}

@@ -9,7 +9,6 @@ from typing import Annotated, Any, Generic, NamedTuple, TypeVar
 from pydantic import BeforeValidator, Field
 
 from freightsweep.errors import Finding, InputError
-from freightsweep.inputs.loads import DemandUnit, demand_unit
 from freightsweep.study.document import Place, fold, in_line_order
 from freightsweep.study.parsing import parse_document
 from freightsweep.study.schema import (
@@ -21,7 +20,7 @@ from freightsweep.study.schema import (
     refuse,
     validate,
 )
-from freightsweep.study.settings import Units
+from freightsweep.study.settings import UnitOfDemand, Units, VehicleLoads
 from freightsweep.study.source import text_of_file, text_of_mapping
 from freightsweep.tabular.sheets import unreadable
 from freightsweep.vocabulary import CLASSES
@@ -53,13 +52,6 @@ def _attribute(typed: Any) -> Any:
 def _labels(typed: Any) -> Any:
     names = [typed] if isinstance(typed, str) else typed
     return {str(name): name for name in names} if isinstance(names, list) else names
-
-
-def _unit(typed: Any) -> DemandUnit:
-    if unit := demand_unit(str(typed)):
-        return unit
-    fix = "Give vehicles, tons or tonnes, a day or a year, as in `thousand tonnes a year`."
-    raise refuse(f"{describe(typed)} is not a unit of demand.", fix)
 
 
 Given = Annotated[Attribute | None, BeforeValidator(_attribute)]
@@ -116,20 +108,13 @@ class TerminalEntry(LinkEntry):
 
 
 class DemandEntry(LayerEntry):
-    unit: Annotated[DemandUnit, BeforeValidator(_unit)]
+    unit: UnitOfDemand
     origin: Needed = Attribute(field="origin")
     destination: Needed = Attribute(field="destination")
     truck: Given = None
     rail: Given = None
     intermodal: Given = None
     year: Given = None
-
-
-class VehicleLoads(Section):
-    truck: Positive | None = None
-    rail: Positive | None = None
-    intermodal: Positive | None = None
-    days_per_year: Annotated[Positive, Field(le=366)] = 365.0
 
 
 class LayersFile(Section):
@@ -181,7 +166,7 @@ def read_description(
 ) -> Description:
     """Adds its warnings to `findings`, and raises `InputError` with all of them on any error."""
     if isinstance(source, Mapping):
-        text, name, folder = text_of_mapping(source), "layers", Path()
+        text, name, folder = text_of_mapping(source, "layers"), "layers", Path()
     elif (path := Path(source).expanduser()).exists():
         text, warnings = text_of_file(path)
         name, folder = str(path), path.parent

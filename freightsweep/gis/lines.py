@@ -26,7 +26,7 @@ ADDITIVE = ["length", "free_flow_time", "toll"]
 _OURS = (
     *fields.LINKS,
     *directions.FIELDS,
-    Field("background", "quantity", default="0"),
+    fields.BACKGROUND,
     Field("geometry", "text", default="none"),
     Field("name", "text", default="none"),
 )

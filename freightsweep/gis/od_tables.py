@@ -5,9 +5,10 @@ import pandas as pd
 
 from freightsweep.errors import Finding, raise_on_errors
 from freightsweep.gis.attributes import read_mapped
-from freightsweep.gis.description import DemandEntry, Listed, VehicleLoads
+from freightsweep.gis.description import DemandEntry, Listed
 from freightsweep.inputs import fields
 from freightsweep.inputs.loads import daily_demand, loads_note
+from freightsweep.study.settings import VehicleLoads
 from freightsweep.vocabulary import CLASSES
 
 _KEYS = ("origin", "destination", "year")

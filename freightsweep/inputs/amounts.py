@@ -6,7 +6,10 @@ from freightsweep.tabular.cells import find_word
 from freightsweep.tabular.names import CARGO, OTHER_MEASURES, VEHICLES, Name
 from freightsweep.vocabulary import CLASSES
 
-IN_VEHICLES = "Demand is trucks, trains or containers a day: convert it, or correct the name."
+BY_LOADS = "To convert tons or tonnes, give `loads` and `units.demand` in the study."
+IN_VEHICLES = (
+    f"Demand is trucks, trains or containers a day: convert it, or correct the name. {BY_LOADS}"
+)
 
 # In a file's name these are seldom a unit: Montana, Track 2.
 _NO_UNIT = {"t", "mt", "lane", "track", "min"}

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from freightsweep.errors import Finding, listing
-from freightsweep.inputs.amounts import IN_VEHICLES, class_named, other_unit
+from freightsweep.inputs.amounts import BY_LOADS, IN_VEHICLES, class_named, other_unit
 from freightsweep.inputs.demand import Demand
 from freightsweep.inputs.fields import CLASS_WORDS
 from freightsweep.tabular import cells
@@ -59,16 +59,23 @@ def gather(entries: Entries, notes: tuple[str, ...], findings: list[Finding]) ->
     )
 
 
-def demand_of(table: Table, zones: pd.Series | None, periods: tuple[str, ...]) -> Demand:
+def demand_of(
+    table: Table,
+    zones: pd.Series | None,
+    periods: tuple[str, ...],
+    converted: list[str] | None = None,
+) -> Demand:
     """The demand as far as it can be made out, with every finding among its `warnings`.
 
     Without `zones`, which a broken network may not yield, every id is taken to be one.
+    converted: if the caller knows the amounts' unit and converts them, the headers that name it.
     """
     notes = table.notes
-    entries, named = (_matrix if _is_matrix(table, zones) else _listed)(table, zones, periods)
+    read = _matrix if _is_matrix(table, zones) else _listed
+    entries, named = read(table, zones, periods, converted)
     if not named:
         notes += (f"{Path(table.name).name} names no class, so its demand is read as trucks.",)
-    for title in map(read_name, table.titles):
+    for title in map(read_name, table.titles if converted is None else ()):
         if title.factor != 1 or other_unit(title, periods, certain=True):
             problem = f"A title speaks of another unit ({listing(map(repr, table.titles))})."
             table.complain(problem, "It is not applied: name the unit in the header.", "warning")
@@ -106,11 +113,12 @@ def _totals(labels: pd.Series, zones: pd.Series | None) -> Mask:
 
 
 def _listed(
-    table: Table, zones: pd.Series | None, periods: tuple[str, ...]
+    table: Table, zones: pd.Series | None, periods: tuple[str, ...], converted: list[str] | None
 ) -> tuple[Entries, bool]:
     wide = any(name in table for name in CLASSES)
     table.check_columns(
-        needed=CLASSES if wide else () if "amount" in table else ("amount", *CLASSES)
+        needed=CLASSES if wide else () if "amount" in table else ("amount", *CLASSES),
+        advice=BY_LOADS,
     )
     if not len(table):
         table.complain("The table has no rows, so there is no demand.", "", "warning")
@@ -127,8 +135,8 @@ def _listed(
     used = (*CLASSES, *_TONS) if wide else ("class", "amount", "tons")
     headers = [table.headers[name] for name in used if name in table]
     demand_class, named = (np.zeros(len(table), np.intp), True) if wide else _classes(table)
-    amount, tons = _wide(table) if wide else _long(table, demand_class)
-    if (factor := _file_factor(table, headers, periods, certain=True)) != 1:
+    amount, tons = _wide(table) if wide else _long(table, demand_class, converted is None)
+    if converted is None and (factor := _file_factor(table, headers, periods, certain=True)) != 1:
         amount, tons = factor * amount, None if tons is None else factor * tons
     if "unit" in table:
         amount = amount * _unit_factors(table, periods)
@@ -207,7 +215,7 @@ def _wide(table: Table) -> tuple[Floats, Floats | None]:
             table.complain(
                 f"The column {table.headers[in_tons]!r} holds tons, which are not demand, and "
                 f"none holds the {UNIT_OF_CLASS[name]} that carry them.",
-                f"Add a column {name}: the tons over the load of one.",
+                f"Add a column {name}: the tons over the load of one. {BY_LOADS}",
             )
     has_tons = any(name in table for name in _TONS)
     return amount, np.array([table.numbers(name) for name in _TONS]) if has_tons else None
@@ -225,7 +233,7 @@ def _classes(table: Table) -> tuple[NDArray[np.intp], bool]:
     in_header = class_named(read_name(table.headers.get("amount", "")))
     if "class" not in table:
         named = class_named(read_name(Path(table.name).name)) if in_header is None else in_header
-        table.explain("amount", UNIT_OF_CLASS[CLASSES[named or 0]])
+        table.explain("amount", table.meanings.get("amount", UNIT_OF_CLASS[CLASSES[named or 0]]))
         return np.full(len(table), named or 0, np.intp), named is not None
     table.flag(
         table.text("class") == "", "class", "It is blank.", f"Give one of {listing(CLASSES)}."
@@ -239,11 +247,13 @@ def _classes(table: Table) -> tuple[NDArray[np.intp], bool]:
     return found, True
 
 
-def _long(table: Table, demand_class: NDArray[np.intp]) -> tuple[Floats, Floats | None]:
+def _long(
+    table: Table, demand_class: NDArray[np.intp], in_vehicles: bool
+) -> tuple[Floats, Floats | None]:
     if "amount" not in table:
         fix = f"Add any of {listing(CLASSES)}; or class and amount; or, to a matrix, its zone ids."
-        table.complain("No column holds demand, counted in vehicles.", fix)
-    elif cells.squash(typed := table.headers["amount"]) in ("value", "quantity"):
+        table.complain("No column holds demand, counted in vehicles.", f"{fix} {BY_LOADS}")
+    elif in_vehicles and cells.squash(typed := table.headers["amount"]) in ("value", "quantity"):
         beside = any(CARGO.intersection(read_name(other).words) for other in table.headers.values())
         fix = "If it does count vehicles, call it amount."
         if beside and (cells.squash(typed) == "value" or "tons" not in table):
@@ -285,7 +295,7 @@ def _is_matrix(table: Table, zones: pd.Series | None) -> bool:
 
 
 def _matrix(
-    table: Table, zones: pd.Series | None, periods: tuple[str, ...]
+    table: Table, zones: pd.Series | None, periods: tuple[str, ...], converted: list[str] | None
 ) -> tuple[Entries, bool]:
     """Origins down the first column and destinations across the header. A blank is 0."""
     corner, columns = table.cells.columns[0], _beside_the_corner(table)
@@ -308,9 +318,13 @@ def _matrix(
         table.complain(f"The header repeats zones: {listing(map(repr, twice))}.", "Keep one.")
 
     in_corner = read_name(table.headers[corner])
-    if unit := other_unit(in_corner, periods):
+    if table.headers[corner] in (converted or ()):
+        in_corner = in_corner._replace(factor=1.0)
+    elif unit := other_unit(in_corner, periods):
         table.complain(f"By its corner cell, the matrix holds {unit}.", IN_VEHICLES)
-    factor = in_corner.factor * _file_factor(table, [table.headers[corner]], periods, certain=False)
+    factor = in_corner.factor
+    if converted is None:
+        factor *= _file_factor(table, [table.headers[corner]], periods, certain=False)
     named = class_named(in_corner)
     named = class_named(read_name(Path(table.name).name)) if named is None else named
     amount = np.zeros((len(CLASSES), len(origin) * len(columns)))

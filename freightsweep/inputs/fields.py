@@ -73,6 +73,8 @@ LINKS = (
     Field("tracks", "quantity", "in all", "none"),
     Field("control", "word", default="none", spellings=("control_type",), words=CONTROLS),
 )
+# Apart from the others, since its column is also a label.
+BACKGROUND = _daily("background", "as capacity", "0", "", *VEHICLES, "cars", "lifts")
 
 _AMOUNTS = "demand volume flow trips total value quantity"
 _COUNTS = ("vehicles", "trips", "demand", "volume", "flow", "count")

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from freightsweep.errors import InputError
 from freightsweep.inputs import fields, link_values
+from freightsweep.inputs.background import read_background
 from freightsweep.inputs.gmns_nodes import centroids, node_kinds, with_zones
 from freightsweep.inputs.gmns_uses import link_modes, open_to_freight
 from freightsweep.inputs.lengths import PLANE_NOTE, are_degrees, warn_of_length_unit
@@ -87,11 +88,14 @@ def read_gmns(
     labels = [c for c in (*table.labels(), "lanes") if c in table and c not in _NOT_LABELS]
     links = directed_links(table, rows, nodes, [c for c in labels if (table.text(c) != "").any()])
     check_shapes(table, links, nodes)
+    background = read_background(table, links)
     warn_of_doubtful_links(table, rows, nodes, length_unit)
     warn_of_unobeyed_columns(table)
     warn_of_unobeyed_files(link_file.parent, table)
 
     nodes, links, zones, zone_notes = with_zones(node_table, nodes, links, cross)
+    if background is not None:  # made-up connectors have none
+        background = np.pad(background, (0, len(links) - len(background)))
     return Network(
         nodes,
         links,
@@ -102,6 +106,7 @@ def read_gmns(
         time_scale=time_scale,
         accounts=(node_table.account(), table.account()),
         periods=fields.DAY_OR_HOUR,
+        background=background,
     )
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from freightsweep.tabular.names import SHORT_TONS_PER_TONNE, VEHICLES, read_name
+from freightsweep.tabular.names import SHORT_TONS_PER_TONNE, VEHICLES, Name, read_name
 from freightsweep.tabular.table import Floats
 from freightsweep.vocabulary import UNIT_OF_CLASS
 
@@ -18,14 +18,24 @@ class DemandUnit(NamedTuple):
     yearly: bool
     multiple: float = 1.0
 
+    def __str__(self) -> str:
+        scale = "" if self.multiple == 1 else f"{self.multiple:,.0f} "
+        return f"{scale}{self.measure} a {'year' if self.yearly else 'day'}"
+
+
+def scale_of(name: Name) -> tuple[float, bool]:
+    """The power of ten that a name gives, and whether its tons are metric."""
+    multiple = 10.0 ** round(math.log10(name.factor))
+    return multiple, name.factor != multiple
+
 
 def demand_unit(typed: str) -> DemandUnit | None:
     """The unit that a text such as `tonnes a year` or `vehicles/day` names, if it names one."""
-    words, factor, period = read_name(typed)
-    multiple = 10.0 ** round(math.log10(factor))  # the rest of the factor is for tonnes
+    words, _, period = name = read_name(typed)
+    multiple, is_metric = scale_of(name)
     if period not in ("day", "year") or len(words) != 1 or words[0] not in {"tons", *VEHICLES}:
         return None
-    weight = "tons" if factor == multiple else "tonnes"
+    weight = "tonnes" if is_metric else "tons"
     return DemandUnit(weight if words[0] == "tons" else "vehicles", period == "year", multiple)
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from freightsweep.errors import Finding, InputError, raise_on_errors
 from freightsweep.inputs import fields, link_values
+from freightsweep.inputs.background import read_background
 from freightsweep.inputs.directions import with_directions
 from freightsweep.inputs.lengths import are_degrees, warn_of_length_unit
 from freightsweep.inputs.links import (
@@ -67,6 +68,8 @@ def read_native(
     if "node_id" not in node_table or not len(node_table):  # or every link would be reported too
         raise InputError(*node_table.findings, *table.findings)
     links = _links(table, nodes, typed_length, length_unit, time_scale)
+    background = read_background(table, links)
+    warn_of_unobeyed_columns(table)
     return Network(
         nodes,
         links,
@@ -76,6 +79,7 @@ def read_native(
         warnings=(*node_table.findings, *table.findings),
         time_scale=time_scale,
         accounts=(node_table.account(), table.account()),
+        background=background,
     )
 
 
@@ -132,7 +136,6 @@ def _links(
         if is_planar(nodes) and are_degrees(rows, *nodes[["x", "y"]].to_numpy().T):
             problem = "The nodes' x and y are read as planar, but fit these lengths as degrees."
             table.complain(problem, "If they are degrees, call them lon and lat.", "warning")
-        warn_of_unobeyed_columns(table)
         table.flag(
             second_halves_of_terminals(rows),
             "link_id",
@@ -185,9 +188,27 @@ def add_links(
         table.text("link_id").isin(taken), "link_id", problem, "Give the new one another id."
     )
     new = new.assign(segment=_joined_segments(table, new, old))
-    warnings = raise_on_errors(table.findings)
+    background = _joined_background(table, new, network)
+    warnings = network.warnings + raise_on_errors(table.findings)
+    return replace(network, links=appended(old, new), warnings=warnings, background=background)
 
-    return replace(network, links=appended(old, new), warnings=network.warnings + warnings)
+
+def _joined_background(table: Table, new: pd.DataFrame, network: Network) -> Floats | None:
+    """Of the old links and the new. One that joins an existing track takes that track's."""
+    own = read_background(table, new)
+    if own is None and network.background is None:
+        return None
+    old, own = network.background_or_zeros, np.zeros(len(new)) if own is None else own
+    of_track = pd.Series(old).groupby(network.links.segment).first().reindex(new.segment).to_numpy()
+    joined = np.where(np.isnan(of_track), own, of_track)
+    table.flag(
+        np.bincount(row_of_links(new), (own > 0) & (own != joined)) > 0,
+        None,
+        "The link joins a track that has another background, which holds for both.",
+        "Change the track's with `set`.",
+        "warning",
+    )
+    return np.concatenate([old, joined])
 
 
 def _joined_segments(table: Table, new: pd.DataFrame, old: pd.DataFrame) -> np.ndarray:

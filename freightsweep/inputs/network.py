@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from freightsweep.errors import Finding
 from freightsweep.tabular.columns import ColumnAccount
@@ -30,6 +32,8 @@ class Network:
     time_scale: what a time typed in the study or its tables is multiplied by: 1/60 for minutes.
     accounts: how each table's columns were read. Stores keep neither these nor `periods`.
     periods: those that demand may be for. Other programs' capacities are often hourly.
+    background: (link,) load that never reroutes, in the unit of `capacity` and equal within a
+        segment. None if the table gives none. The label of that name is only text.
     """
 
     nodes: pd.DataFrame
@@ -42,3 +46,8 @@ class Network:
     time_scale: float = 1.0
     accounts: tuple[ColumnAccount, ...] = ()
     periods: tuple[str, ...] = ("day",)
+    background: NDArray[np.float64] | None = None
+
+    @property
+    def background_or_zeros(self) -> NDArray[np.float64]:
+        return np.zeros(len(self.links)) if self.background is None else self.background

@@ -13,6 +13,7 @@ from freightsweep.inputs.demand import Demand
 from freightsweep.inputs.demand_tables import demand_of
 from freightsweep.inputs.native import read_native
 from freightsweep.inputs.network import Network
+from freightsweep.inputs.weighed_demand import DemandConversion, in_vehicles, weighed_demand
 from freightsweep.tabular.cells import find_word
 from freightsweep.tabular.field import Words
 from freightsweep.tabular.sheets import (
@@ -24,7 +25,7 @@ from freightsweep.tabular.sheets import (
     unreadable,
 )
 from freightsweep.tabular.table import NamedFrame, read_table
-from freightsweep.vocabulary import HOURS_PER
+from freightsweep.vocabulary import CLASSES, HOURS_PER
 
 NetworkSource = str | Path | Mapping[str, pd.DataFrame]  # the frames `nodes` and `links`
 DemandSource: TypeAlias = str | Path | pd.DataFrame | None
@@ -61,10 +62,12 @@ def read_inputs(
     time_unit: str | None = None,
     cross_centroids: bool | None = None,
     matrices: Mapping[str, tuple[str, ...]] | None = None,
+    conversion: DemandConversion | None = None,
 ) -> tuple[Network, Demand]:
     """Read a network and its demand. An `InputError` holds the findings of both.
 
     matrices: by class, the matrices of an OMX file that are added up for it.
+    conversion: for demand that is not in vehicles a day.
     """
     findings: list[Finding] = []
     zones = None
@@ -77,7 +80,7 @@ def read_inputs(
     except InputError as error:
         findings += error.findings
     try:
-        demand = _demand(demand_source, network_source, zones, periods, matrices)
+        demand = _demand(demand_source, network_source, zones, periods, matrices, conversion)
         findings += demand.warnings
     except InputError as error:
         # A network that cannot be found is met again by looking beside it.
@@ -187,24 +190,34 @@ def _demand(
     zones: pd.Series | None,
     periods: tuple[str, ...],
     matrices: Mapping[str, tuple[str, ...]] | None,
+    conversion: DemandConversion | None,
 ) -> Demand:
     found: Path | NamedFrame
     if isinstance(source, pd.DataFrame):
         found = NamedFrame("the demand data frame", source)
     else:
         found = _demand_file(source, network_source)
+
+    def converted(demand: Demand) -> Demand:
+        if conversion is None:
+            return demand
+        units = dict.fromkeys(CLASSES, conversion.unit) if conversion.unit else {}
+        return in_vehicles(demand, units, conversion, str(found))
+
     if isinstance(found, Path) and found.suffix.lower() == ".omx":
         from freightsweep.inputs.omx import read_omx
 
-        return read_omx(found, zones, periods, matrices)
+        return converted(read_omx(found, zones, periods, matrices))
     if matrices:
         problem = "Matrices are chosen, but the demand is not an OMX file."
         raise InputError(Finding("matrices", problem, "Remove matrices from the study."))
     if isinstance(found, Path) and _is_tntp(found):
-        return demand_of(tntp.read_trips(found), zones, periods)
+        return converted(demand_of(tntp.read_trips(found), zones, periods))
     columns = [
         replace(field, periods=periods) if field.periods else field for field in fields.DEMAND
     ]
+    if conversion:
+        return weighed_demand(found, columns, zones, periods, conversion)
     return demand_of(read_table(found, columns), zones, periods)
 
 

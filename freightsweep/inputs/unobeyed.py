@@ -12,7 +12,11 @@ from freightsweep.tabular.table import Table, read_table
 
 # What a column holds, its words, and the values with which it changes nothing.
 _COLUMNS = (
-    ("other traffic", r"preload\d*|background|base_volume|base_demand_volume", "0"),
+    (
+        "other traffic",
+        r"preload\d*|background_\w+|(?<=_)background|base_volume|base_demand_volume",
+        "0",
+    ),
     ("other periods", r"vdf_(?:fftt|cap|alpha|beta|toll|allowed_uses)(?:[2-9]|\d\d)", "0"),
     ("factors on the load", r"(?:plf|phf|pce)\w*", "1"),
     ("delays", r"penalty\d*|delay|cycle_length|(?:red|green)_time", "0"),
@@ -57,7 +61,9 @@ def warn_of_unobeyed_columns(table: Table) -> None:
     for what, headers in found.items():
         table.complain(
             f"{listing(headers)} may hold {what}, but only labels the links: no result uses it.",
-            "Work it into the capacities, times or tolls if it matters, and rename it.",
+            "To obey it, call it background, in the unit and period of the capacities."
+            if what == "other traffic"
+            else "Work it into the capacities, times or tolls if it matters, and rename it.",
             "warning",
         )
 

@@ -23,6 +23,12 @@ from freightsweep.study import Model
 _ROUNDING = 1e-13  # of a pair's demand: what is left of it when all has shifted
 
 
+def _mean_share(links: EditedLinks, load: Floats) -> Floats:
+    """The mean delay as the load is added to the background, over the delay at the end."""
+    freight = np.where(load > 0, load / (load + links.background), 1)
+    return -np.expm1((links.power + 1) * np.log1p(-freight)) / ((links.power + 1) * freight)
+
+
 class Rechecker:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
@@ -89,7 +95,9 @@ class Rechecker:
 
         flow = class_flow.sum(axis=0)
         load = np.bincount(network.segment, flow).astype(float)[network.segment]
-        congestion = links.alpha * (np.fmax(load, 0) / links.capacity) ** links.power
+        congestion = (
+            links.alpha * ((np.fmax(load, 0) + links.background) / links.capacity) ** links.power
+        )
         time = links.free_flow_time * (1 + np.where(np.isinf(links.capacity), 0, congestion))
         # Each user spends the link's whole time, but pays for its share of the vehicles.
         is_money = scenario.model.is_in_money
@@ -97,7 +105,7 @@ class Rechecker:
             vehicles if is_money else np.ones((3, 1))
         )
         # The integral of time over a segment's load is shared among its links by their flows.
-        mean_time = links.free_flow_time + (time - links.free_flow_time) / (links.power + 1)
+        mean_time = links.free_flow_time + (time - links.free_flow_time) * _mean_share(links, load)
         weight = 1 if is_money else np.select([network.road, network.rail], [1, k * n], k)
 
         asked, priced = demand > 0, demand > 0
@@ -114,6 +122,7 @@ class Rechecker:
             links=self._link_names,
             flow=flow,
             load=load,
+            background=links.background,
             capacity=np.where(links.in_service, links.capacity, 0),
             travel_time=np.where(links.in_service, time, np.nan),
             demand=total,

@@ -19,6 +19,7 @@ class Recheck:
     links: list[str]
     flow: Floats  # (L,)
     load: Floats
+    background: Floats
     capacity: Floats  # 0 if closed
     travel_time: Floats  # NaN if closed
     demand: Floats  # (3,)
@@ -62,7 +63,9 @@ class Recheck:
     @property
     def volume_capacity(self) -> Floats:
         ratio = np.full_like(self.load, np.nan)
-        return np.divide(self.load, self.capacity, out=ratio, where=self.capacity > 0)
+        return np.divide(
+            self.load + self.background, self.capacity, out=ratio, where=self.capacity > 0
+        )
 
     def faults(self, gap: float | None = None, **claimed: ArrayLike) -> list[str]:
         """Nothing, if the flows are feasible, within `gap`, and give the `claimed` values."""

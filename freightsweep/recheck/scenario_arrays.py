@@ -39,6 +39,7 @@ class EditedLinks(NamedTuple):
 
     free_flow_time: Floats  # (L,)
     capacity: Floats
+    background: Floats
     alpha: Floats
     power: Floats
     time_cost: Floats  # of an hour
@@ -73,7 +74,8 @@ def arrays_of(plan: Plan) -> NetworkArrays:
         zone_node=zone_node,
         board=board,
         leave=np.array([leave[row[link]] for link in board], np.intp),
-        columns={name: links[name].to_numpy(float) for name in numbers},
+        columns={name: links[name].to_numpy(float) for name in numbers}
+        | {"background": plan.network.background_or_zeros},
         miles=links["length"].to_numpy(float) * MILES_PER.get(plan.network.length_unit, 1),
         origin=plan.demand.origin.astype(np.intp),
         destination=plan.demand.destination.astype(np.intp),
@@ -98,7 +100,7 @@ def links_in(scenario: Scenario, network: NetworkArrays) -> EditedLinks:
             withheld.append(replace(edit, links=np.flatnonzero(selected & built)))
         else:
             changed = selected & built
-            if edit.column in ("capacity", "free_flow_time"):
+            if edit.column in ("capacity", "free_flow_time", "background"):
                 changed = np.isin(network.segment, network.segment[changed])
             old = table[edit.column]
             new = old * edit.value if edit.relative else edit.value
@@ -110,6 +112,7 @@ def links_in(scenario: Scenario, network: NetworkArrays) -> EditedLinks:
     return EditedLinks(
         free_flow_time=table["free_flow_time"],
         capacity=table["capacity"] * np.where(network.road, model.road_capacity_share, 1),
+        background=table["background"],
         alpha=np.where(np.isnan(alpha), np.where(network.rail, 1, 0.15), alpha),
         power=np.where(np.isnan(power), np.where(network.rail, model.beta, 4), power),
         time_cost=time_cost,

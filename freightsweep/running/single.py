@@ -76,6 +76,7 @@ def solve_only(
     """`plan` has one scenario."""
     zones = None if paths is None else _find_zones(plan, paths)
     update = None if out is None else review_store(plan, out, overwrite)
+    plan = update.layout.plan if update else plan  # a store keeps the meaning that it had
     engine.load_kernels(lambda: observer.say(COMPILING))
     builder, index = ProblemBuilder(plan), (0,) * len(plan.axes)
     solved = solve_one(builder, plan.scenario(index))

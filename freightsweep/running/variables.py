@@ -21,7 +21,7 @@ def variables_of(solved: Solved) -> dict[str, Any]:
         "class_flow": solution.class_flow,
         "load": solution.load,
         "link_capacity": np.where(is_open, problem.capacity, 0.0),
-        "volume_capacity": solution.load / problem.capacity,
+        "volume_capacity": problem.with_background(solution.load) / problem.capacity,
         "travel_time": np.where(is_open, solution.travel_time, np.nan),
         "demand": _by_class(problem, solution.demand),
         "intrazonal": builder.intrazonal(scenario),

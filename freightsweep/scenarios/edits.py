@@ -33,7 +33,7 @@ class Withhold:
 
 @dataclass(frozen=True, eq=False)
 class Change:
-    """Multiplies or replaces a link's tolls, or a whole segment's capacity or free-flow time."""
+    """Multiplies or replaces a link's tolls, or a whole segment's capacity, time or background."""
 
     links: Positions
     column: str

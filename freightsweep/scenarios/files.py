@@ -6,6 +6,7 @@ inputs.json     `name`, `length_unit`, `time_unit`, `time_scale`, `years`, `netw
 nodes.parquet, links.parquet, zones.parquet     the frames of `Network`, before any edit
 demand.parquet  `origin` and `destination` (rows of zones.parquet), then `<class>_<n>` and, with
                 tons, `<class>_tons_<n>`, for the table's n-th year, from 0
+background.parquet  only if the column is obeyed: `background`, for each row of links.parquet
 polygons.json   only if `within` names files: by what the study gives, a multipolygon in
                 degrees, as hexadecimal WKB
 """
@@ -20,6 +21,7 @@ import pyarrow.parquet as pq
 
 from freightsweep.inputs.demand import Demand
 from freightsweep.inputs.network import Network
+from freightsweep.scenarios.background import without_background
 from freightsweep.scenarios.loading import make_plan
 from freightsweep.scenarios.plan import Plan
 from freightsweep.study import read_stored_study
@@ -44,8 +46,11 @@ def plan_to_files(plan: Plan) -> dict[str, bytes]:
         if values is not None:
             names = _demand_columns(infix, len(values))
             columns |= zip(names, values.reshape(len(names), len(demand.origin)), strict=True)
-    polygons = {"polygons.json": json.dumps(plan.polygons).encode()} if plan.polygons else {}
-    return polygons | {
+    optional = {"polygons.json": json.dumps(plan.polygons).encode()} if plan.polygons else {}
+    if plan.network.background is not None:
+        background = pd.DataFrame({"background": network.background_or_zeros})
+        optional["background.parquet"] = _to_parquet(background)
+    return optional | {
         "study.yaml": plan.study.text.encode(),
         "inputs.json": json.dumps(facts, indent=1).encode(),
         **{f"{name}.parquet": _to_parquet(getattr(network, name)) for name in _FRAMES},
@@ -57,6 +62,7 @@ def plan_from_files(files: Mapping[str, bytes]) -> Plan:
     facts = json.loads(files["inputs.json"])
     nodes, links, zones = (_from_parquet(files[f"{name}.parquet"]) for name in _FRAMES)
     units = facts["length_unit"], facts["time_unit"]
+    background = files.get("background.parquet")
     network = Network(
         nodes,
         links,
@@ -64,6 +70,7 @@ def plan_from_files(files: Mapping[str, bytes]) -> Plan:
         *units,
         notes=tuple(facts["network_notes"]),
         time_scale=facts["time_scale"],
+        background=_from_parquet(background)["background"].to_numpy() if background else None,
     )
 
     table = _from_parquet(files["demand.parquet"])
@@ -82,7 +89,8 @@ def plan_from_files(files: Mapping[str, bytes]) -> Plan:
         notes=tuple(facts["demand_notes"]),
     )
     study = read_stored_study(files["study.yaml"].decode(), facts["name"])
-    return make_plan(study, network, demand, json.loads(files.get("polygons.json", "{}")))
+    plan = make_plan(study, network, demand, json.loads(files.get("polygons.json", "{}")))
+    return plan if background else without_background(plan)
 
 
 def _demand_columns(infix: str, layers: int) -> list[str]:

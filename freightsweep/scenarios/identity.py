@@ -35,6 +35,7 @@ def network_digest(network: Network) -> str:
         frame_digest(network.zones[["zone", "node_id"]]),
         network.length_unit,
         network.time_unit,
+        *([network.background] if network.background_or_zeros.any() else []),
     )
 
 

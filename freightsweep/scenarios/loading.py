@@ -10,8 +10,10 @@ from freightsweep.inputs import read_inputs, read_network
 from freightsweep.inputs.demand import Demand
 from freightsweep.inputs.network import LINK_COLUMNS, Network
 from freightsweep.inputs.shapes import GEOMETRY
+from freightsweep.inputs.weighed_demand import DemandConversion
 from freightsweep.scenarios.additions import with_added_links
 from freightsweep.scenarios.areas import Areas, Polygons
+from freightsweep.scenarios.background import check_cars_count_once
 from freightsweep.scenarios.disasters import Disasters, check_disasters
 from freightsweep.scenarios.draws import drawn_parameters
 from freightsweep.scenarios.edits import Change
@@ -30,7 +32,7 @@ from freightsweep.study import (
 )
 from freightsweep.study.document import in_line_order
 from freightsweep.study.grid import check_size
-from freightsweep.study.settings import COSTS
+from freightsweep.study.settings import COSTS, VehicleLoads
 from freightsweep.vocabulary import CLASSES, INTERMODAL, MILES_PER, MODES_OF_CLASS, MONEY_NAMES
 
 
@@ -48,12 +50,22 @@ def load_plan(config: Config) -> Plan:
     try:
         matrices = study.matrices.model_dump(exclude_none=True) or None
         source = study.frames.get("demand", study.demand)
-        network, demand = read_inputs(tables, source, matrices=matrices, **reading)
+        network, demand = read_inputs(
+            tables, source, matrices=matrices, conversion=_conversion(study), **reading
+        )
     except InputError as error:
         with suppress(InputError):  # if only the demand is faulty, the edits can still be checked
             _join(study, read_network(tables, **reading), {}, findings)
         raise InputError(*in_line_order([*findings, *error.findings], study.place.file)) from None
     return _plan(study, network, demand, {}, findings)
+
+
+def _conversion(study: Study) -> DemandConversion | None:
+    if study.loads is None and study.units.demand is None:
+        return None
+    loads = study.loads or VehicleLoads()
+    by_class = loads.model_dump(include=set(CLASSES), exclude_none=True)
+    return DemandConversion(by_class, loads.days_per_year, study.units.demand)
 
 
 def make_plan(
@@ -83,7 +95,8 @@ def _join(
     for at, axis in enumerate(axes):
         if isinstance(axis.options, Disasters):
             findings += check_disasters(axis.options, network.links, axes[at + 1 :])
-    findings += (*_check_axis_names(study, network), *_check_tolls_count(study, axes))
+    findings += (*_check_axis_names(study, network), *_check_tolls_count(study, network, axes))
+    findings += check_cars_count_once(study, network, axes)
     return network, axes
 
 
@@ -153,12 +166,15 @@ def _check_costs_cover(study: Study, network: Network, demand: Demand) -> Iterat
         yield study.place_of("mode_elasticity").error(problem, fix)
 
 
-def _check_tolls_count(study: Study, axes: tuple[Axis, ...]) -> Iterator[Finding]:
+def _check_tolls_count(study: Study, network: Network, axes: tuple[Axis, ...]) -> Iterator[Finding]:
     if study.is_in_money or any(study.values_of("toll_weight")):
         return
+    fix = "Add `costs: us`, or set toll_weight to the hours that a unit of toll is worth."
+    if not study.sets("toll_weight") and (network.links["toll"] > 0).any():
+        problem = "Some links have tolls, which change no route while toll_weight is not set."
+        yield study.place.at("model").warning(problem, f"{fix} To ignore them, set it to 0.")
     for axis in axes:
         edits = (edit for option in axis.written_options.values() for edit in option.edits)
         if any(isinstance(edit, Change) and edit.column.startswith("toll") for edit in edits):
             problem = "Tolls are edited here, but change no route while toll_weight is 0."
-            fix = "Add `costs: us`, or set toll_weight to the hours that a unit of toll is worth."
             yield study.place.at("grid", axis.name).warning(problem, fix)

@@ -227,6 +227,9 @@ class OptionResolver:
             if edit.capacity and np.isinf(self.columns["capacity"][links]).all():
                 problem = "These links have no capacity in the table to scale."
                 yield place.at("capacity").warning(problem, "Give them one, or use `set`.")
+            if edit.background is not None and not self.network.background_or_zeros[links].any():
+                problem = "These links have no background in the table to scale."
+                yield place.at("background").warning(problem, "Give them one, or use `set`.")
             if edit.toll and not self.columns["toll"][links].any():
                 problem = "These links have no toll in the table to scale."
                 yield place.at("toll").warning(problem, "Give them one, or use `set`.")

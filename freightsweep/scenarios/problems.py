@@ -39,6 +39,7 @@ from freightsweep.vocabulary import INTERMODAL, MODES, RAIL, ROAD, TERMINAL, TRU
 # By mode. Rail's power is the scenario's beta.
 _ALPHA = np.array([0.15, 1.0, 0.15])
 _POWER = 4.0
+_BY_SEGMENT = ("free_flow_time", "capacity", "background")
 # So that the pivot's own error shifts less freight than a scenario's gap allows.
 _PIVOT_MARGIN, _TIGHTEST_GAP = 100, 1e-12
 _PIVOT_BYTES = 2**28  # of those kept in memory
@@ -53,6 +54,7 @@ class LinkState(NamedTuple):
     built: Mask
     allowed: Mask
     exclusions: Exclusions | None
+    background: Floats
 
 
 class ProblemBuilder:
@@ -64,6 +66,7 @@ class ProblemBuilder:
         links = plan.network.links
         names = ("length", "free_flow_time", "capacity", "alpha", "beta", "toll")
         self._table = {name: links[name].to_numpy(np.float64, copy=True) for name in names}
+        self._table["background"] = plan.network.background_or_zeros
         alpha = self._table["alpha"]
         self._alpha = np.where(np.isnan(alpha), _ALPHA[self.topology.mode], alpha)
         self._original = np.arange(len(links)) < len(plan.table_network.links)
@@ -99,7 +102,9 @@ class ProblemBuilder:
     def fixed_problem(self, scenario: Scenario) -> Problem:
         """With each class's demand as the table has it."""
         model, mode = scenario.model, self.topology.mode
-        free_flow_time, capacity, toll, built, allowed, exclusions = self.edited(scenario)
+        free_flow_time, capacity, toll, built, allowed, exclusions, background = self.edited(
+            scenario
+        )
         capacity[mode == ROAD] *= model.road_capacity_share
         own_power = self._table["beta"]
         power = np.where(np.isnan(own_power), np.where(mode == RAIL, model.beta, _POWER), own_power)
@@ -120,6 +125,7 @@ class ProblemBuilder:
             trucks_per_container=model.trucks_per_container,
             containers_per_train=model.containers_per_train,
             time_cost=costs.time_cost,
+            background=background if background[built].any() else None,
         )
 
     def tons(self, scenario: Scenario) -> Floats | None:
@@ -166,7 +172,7 @@ class ProblemBuilder:
 
     def edited(self, scenario: Scenario) -> LinkState:
         topology = self.topology
-        values = {name: self._table[name].copy() for name in ("free_flow_time", "capacity", "toll")}
+        values = {name: self._table[name].copy() for name in (*_BY_SEGMENT, "toll")}
         values["toll_per_length"] = np.zeros(len(self._original))
         built = self._original.copy()
         allowed = np.ones((3, len(built)), bool)
@@ -186,14 +192,15 @@ class ProblemBuilder:
                     (terminals, mask_of(edit.origins, zones), mask_of(edit.destinations, zones))
                 )
             elif isinstance(edit, Change):
-                if edit.column in ("capacity", "free_flow_time"):
+                if edit.column in _BY_SEGMENT:
                     segments = mask_of(topology.segment[links], len(built))
                     links = np.flatnonzero(segments[topology.segment])
                 column = values[edit.column]
                 column[links] = column[links] * edit.value if edit.relative else edit.value
         rules = Exclusions(*map(np.array, zip(*withheld, strict=True))) if withheld else None
         toll = values["toll"] + values["toll_per_length"] * self._table["length"]
-        return LinkState(values["free_flow_time"], values["capacity"], toll, built, allowed, rules)
+        time, capacity, background = (values[name] for name in _BY_SEGMENT)
+        return LinkState(time, capacity, toll, built, allowed, rules, background)
 
     def _find_reach(self, added: bytes, max_drayage: float, min_terminals: int) -> Reach | None:
         if not self.topology.board_link.size:

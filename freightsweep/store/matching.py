@@ -182,6 +182,8 @@ def _network_change(old: Network, new: Network) -> str:
             link = differs.idxmax()
             first = f"{link} had {was.loc[link, column]}, and now {now.loc[link, column]}"
             return f"{column} differs on {listing(was.index[differs])} ({first})"
+    if (differs := old.background_or_zeros != new.background_or_zeros).any():
+        return f"background differs on {listing(was.index[differs])}"
     return "its nodes, zones, units or cross_centroids differ"
 
 

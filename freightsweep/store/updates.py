@@ -9,11 +9,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from freightsweep.errors import Finding, InputError, listing, setting
+from freightsweep.errors import Finding, InputError, listing, setting, warn
+from freightsweep.scenarios import ProblemBuilder
+from freightsweep.scenarios.background import unobeyed_background, without_background
 from freightsweep.store.arrays import Index
 from freightsweep.store.damage import Damage, find_damage, forget_lost_blocks
 from freightsweep.store.folder import PRIVATE, Folder
-from freightsweep.store.layout import StoreLayout, stored_plan
+from freightsweep.store.layout import StoreLayout, lay_out, stored_plan
 from freightsweep.store.matching import Match, match
 from freightsweep.store.publishing import publishing, tidy
 from freightsweep.store.store import Block, DamageError, Store, find_store, is_solved
@@ -75,7 +77,13 @@ def review(folder: Folder, layout: StoreLayout, overwrite: bool) -> StoreUpdate:
             unmoved = {axis.name: {at: at for at in range(len(axis.labels))} for axis in plan.axes}
             found = Match(tuple(unmoved), unmoved)
         else:
-            found = match(stored_plan(old), plan, str(folder))
+            before = stored_plan(old)
+            unobeyed = unobeyed_background(before, str(folder))
+            if unobeyed and plan.network.background is not None:
+                warn(*unobeyed)
+                plan = without_background(plan)
+                return review(folder, lay_out(plan, ProblemBuilder(plan).pairs), overwrite)
+            found = match(before, plan, str(folder))
     except DamageError:
         problem = f"{damage.summary} So this study cannot be compared with the store's."
         fix = (

@@ -37,9 +37,9 @@ def _shift(name: str, dims: tuple[str, ...], units: str, long_name: str) -> Vari
 VARIABLES = (
     Variable("flow", _LINK, LINK_UNIT, "flow on the link; 0 if closed"),
     Variable("class_flow", (*_CLASS, *_LINK), LINK_UNIT, "each class's part of the flow"),
-    Variable("load", _LINK, LINK_UNIT, "flow on the link's whole segment, which sets its time"),
+    Variable("load", _LINK, LINK_UNIT, "freight on the link's whole segment"),
     Variable("link_capacity", _LINK, LINK_UNIT, "capacity; 0 if closed, infinite if unlimited"),
-    Variable("volume_capacity", _LINK, "1", "load over capacity"),
+    Variable("volume_capacity", _LINK, "1", "load and any background, over capacity"),
     Variable("travel_time", _LINK, "{time}", "travel time; NaN if closed or not built"),
     Variable("demand", _CLASS, CLASS_UNIT, "demand between different zones, served or not"),
     Variable("intrazonal", _CLASS, CLASS_UNIT, "demand within a zone, which is not assigned"),

@@ -59,7 +59,7 @@ Selector = Annotated[
 Classes = Several[Annotated[str, one_of(fields.CLASS_WORDS)]]
 
 
-CHANGEABLE = ("capacity", "free_flow_time", "toll", "toll_per_length")
+CHANGEABLE = ("capacity", "free_flow_time", "toll", "toll_per_length", "background")
 
 
 class _Costed(Section):
@@ -101,6 +101,7 @@ class _ChangeEdit(_Costed):
     free_flow_time: Amount | None = None
     toll: Amount | None = None
     toll_per_length: Amount | None = None
+    background: Amount | None = None
 
     @property
     def changes(self) -> dict[str, float]:

@@ -39,7 +39,7 @@ def parse_document(text: str, file: str | None) -> tuple[Place, list[Finding]]:
     except ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         problem = f"This holds the control character {error.character:#04x}."
-        finding = builder.fault(line, problem, "Save the study as plain text, in UTF-8.")
+        finding = builder.fault(line, problem, "Save the file as plain text, in UTF-8.")
     except InputError:
         raise
     except (AssertionError, OverflowError, ValueError) as error:  # an odd directive or escape
@@ -66,7 +66,9 @@ class _TreeBuilder:
                     root = node
                 elif node.value is not None:
                     fix = "Remove the `---` above it, or move it to a file of its own."
-                    self.findings.append(self.fault(node.line, "A second study starts here.", fix))
+                    self.findings.append(
+                        self.fault(node.line, "A second YAML document starts here.", fix)
+                    )
         return root
 
     def node(self, event: Any, depth: int) -> Node:
@@ -80,7 +82,7 @@ class _TreeBuilder:
             return node
         self.count(1, depth, line)
         if event.tag is not None and event.tag not in _PLAIN_TAGS:
-            problem = f"A study takes no YAML tags, such as {event.tag}."
+            problem = f"This file takes no YAML tags, such as {event.tag}."
             self.findings.append(self.fault(line, problem, "Give a plain value."))
         if isinstance(event, events.ScalarEvent):
             if _NOT_TEXT.search(event.value):
@@ -135,10 +137,10 @@ class _TreeBuilder:
     def count(self, values: int, depth: int, line: int) -> None:
         self.values += values
         if depth > MAX_DEPTH:
-            problem = f"The study is nested more than {MAX_DEPTH} levels deep, the limit."
+            problem = f"The file is nested more than {MAX_DEPTH} levels deep, the limit."
             raise InputError(self.fault(line, problem, "Look for stray brackets."))
         if self.values > MAX_VALUES:
-            problem = f"With its aliases written out, the study passes {MAX_VALUES:,} values."
+            problem = f"With its aliases written out, the file passes {MAX_VALUES:,} values."
             fix = "That is the limit: use ranges, `each` and selectors in place of long lists."
             raise InputError(self.fault(line, problem, fix))
 

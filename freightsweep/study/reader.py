@@ -25,15 +25,16 @@ from freightsweep.study.settings import (
     Matrices,
     Model,
     StudyFile,
-    Units,
+    StudyUnits,
     Values,
+    VehicleLoads,
 )
 from freightsweep.study.source import take_frames, text_of_file, text_of_mapping
 
 Config = str | os.PathLike[str] | Mapping[str, Any]
 
 # Without these the tables cannot be read as the user means them.
-_READING_KEYS = {"network", "demand", "matrices", "units", "cross_centroids"}
+_READING_KEYS = {"network", "demand", "matrices", "units", "loads", "cross_centroids"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,8 @@ class Study:
     save_od: bool
     cross_centroids: bool | None
     max_scenarios: int
-    units: Units
+    units: StudyUnits
+    loads: VehicleLoads | None
     model: Model
     growth: Growth | None
     solver: Settings
@@ -165,6 +167,7 @@ def _review(
         cross_centroids=top.cross_centroids,
         max_scenarios=top.max_scenarios,
         units=top.units,
+        loads=top.loads,
         model=model,
         growth=top.growth,
         solver=Settings(**top.solver.model_dump()),

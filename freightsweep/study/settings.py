@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, model_
 
 from freightsweep.engine.problem import Settings
 from freightsweep.inputs import fields
+from freightsweep.inputs.loads import DemandUnit, demand_unit
 from freightsweep.study.schema import (
     Amount,
     AsNumber,
@@ -19,6 +20,7 @@ from freightsweep.study.schema import (
     Section,
     Several,
     Year,
+    describe,
     one_of,
     refuse,
 )
@@ -133,6 +135,29 @@ class Units(Section):
     time: Annotated[str | None, one_of(fields.TIME_UNITS)] = None
 
 
+def _unit_of_demand(typed: Any) -> DemandUnit:
+    if isinstance(typed, str) and (unit := demand_unit(typed)):
+        return unit
+    fix = "Give vehicles, tons or tonnes, and a day or a year, as in `thousand tonnes a year`."
+    raise refuse(f"{describe(typed)} is not a unit of demand.", fix)
+
+
+UnitOfDemand = Annotated[DemandUnit, BeforeValidator(_unit_of_demand)]
+
+
+class StudyUnits(Units):
+    demand: UnitOfDemand | None = None
+
+
+class VehicleLoads(Section):
+    """The weight on one vehicle, in the demand's own tons or tonnes, and never in thousands."""
+
+    truck: Positive | None = None
+    rail: Positive | None = None
+    intermodal: Positive | None = None
+    days_per_year: Annotated[Positive, Field(le=366)] = 365.0
+
+
 class PerClass(Section):
     truck: Amount | None = None
     rail: Amount | None = None
@@ -193,7 +218,8 @@ class StudyFile(Section):
     save_od: bool = False
     cross_centroids: bool | None = None
     max_scenarios: Count = 1_000_000
-    units: Units = Units()
+    units: StudyUnits = StudyUnits()
+    loads: VehicleLoads | None = None
     costs: Annotated[str | None, one_of({"us": ()})] = None
     model: Model = Model()
     growth: Growth | None = None

@@ -24,8 +24,8 @@ MAX_BYTES = 2**20
 
 def text_of_file(path: Path) -> tuple[str, list[Finding]]:
     if path.is_dir():
-        studies = sorted(str(study) for study in path.glob("*.y*ml"))
-        fix = f"Did you mean {studies[0]}?" if studies else "Give the study's YAML file."
+        files = sorted(str(file) for file in path.glob("*.y*ml"))
+        fix = f"Did you mean {files[0]}?" if files else "Give the YAML file itself."
         raise InputError(Finding(str(path), "This is a folder.", fix))
     try:
         with path.open("rb") as file:
@@ -37,7 +37,7 @@ def text_of_file(path: Path) -> tuple[str, list[Finding]]:
     except OSError as error:
         raise InputError(Finding(str(path), f"{error.strerror}.", "Check the path.")) from None
     if len(content) > MAX_BYTES:
-        problem = f"A study file may hold at most {MAX_BYTES // 2**20} MiB."
+        problem = f"A YAML file may hold at most {MAX_BYTES // 2**20} MiB."
         fix = "Use ranges, `each` and selectors in place of long lists."
         raise InputError(Finding(str(path), problem, fix))
     text = re.sub(r"\r+\n?", "\n", decode(content))
@@ -70,18 +70,18 @@ def take_frames(config: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, An
     return plain, frames
 
 
-def text_of_mapping(config: Mapping[str, Any]) -> str:
+def text_of_mapping(config: Mapping[str, Any], name: str = "study") -> str:
     """YAML that says the same, so that mappings and files take one path and a store has a text."""
     counter = count(1)
 
     def plain(value: Any, depth: int) -> Any:
         if depth > MAX_DEPTH or next(counter) > MAX_VALUES:
-            problem = f"A study may be {MAX_DEPTH} levels deep and hold {MAX_VALUES:,} values."
+            problem = f"The mapping may be {MAX_DEPTH} levels deep and hold {MAX_VALUES:,} values."
             fix = "Use {from, to, step}, `each` and selectors in place of long lists."
-            raise InputError(Finding("study", problem, fix))
+            raise InputError(Finding(name, problem, fix))
         if isinstance(value, pd.DataFrame):  # it would be read as a list of its columns' names
-            problem = "Only the demand and the network's tables can be data frames."
-            raise InputError(Finding("study", problem, "Give other values as lists or mappings."))
+            problem = "Only a study's demand and network tables can be data frames."
+            raise InputError(Finding(name, problem, "Give other values as lists or mappings."))
         value = getattr(value, "__geo_interface__", value)  # a shape of shapely's, say
         if isinstance(value, np.generic) or getattr(value, "ndim", None) == 0:
             value = value.item()
@@ -93,7 +93,7 @@ def text_of_mapping(config: Mapping[str, Any]) -> str:
             entries = {str(key): plain(item, depth + 1) for key, item in value.items()}
             if len(entries) < len(value):
                 problem = f"Two of the keys {list(value)} read the same as text."
-                raise InputError(Finding("study", problem, "Rename one."))
+                raise InputError(Finding(name, problem, "Rename one."))
             return entries
         if isinstance(value, set | frozenset):
             value = sorted(value, key=str)

@@ -116,7 +116,10 @@ def find_header(rows: Sequence[Sequence[str]], known: Collection[str]) -> int | 
         return None
     # The corner of a matrix may be blank.
     enough = max(widest - 1, min(widest, 2))
-    return next(at for at, count in enumerate(filled) if count >= enough)
+    at = next(at for at, count in enumerate(filled) if count >= enough)
+    # So may the name over an index. A title would stand in the first column.
+    is_indexed = at > 0 and widest == 2 and filled[at - 1] == 1 and not rows[at - 1][0].strip()
+    return at - 1 if is_indexed and not named[at] and rows[at][0].strip() else at
 
 
 def is_note(line: str) -> bool:

@@ -196,10 +196,11 @@ class Table:
                 fix = found.fix and f"{found.fix} {consequence}"
                 self.findings[at] = Finding(found.place, found.problem, fix, "warning")
 
-    def check_columns(self, needed: Collection[str] = ()) -> None:
+    def check_columns(self, needed: Collection[str] = (), advice: str = "") -> None:
         """Find the required columns that are missing, and the optional ones that look misspelt.
 
-        A column in a unit that cannot be converted is an error if its field is `needed`.
+        A column in a unit that cannot be converted is an error if its field is `needed`, and
+        `advice` ends its fix.
         """
         for name, field in self.fields.items():
             if name in self._unread and (self.places or name not in self):
@@ -207,7 +208,7 @@ class Table:
                 unit = f" ({field.unit})" if field.unit else ""
                 self.complain(
                     f"The column {typed} cannot be read as {name}{unit}: its unit is another.",
-                    f"Convert its numbers, and call it {name}.",
+                    f"Convert its numbers, and call it {name}. {advice}".strip(),
                     "error" if name in needed or field.default is None else "warning",
                 )
             elif name not in self:

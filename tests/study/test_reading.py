@@ -190,7 +190,7 @@ network: m"""
         ("grid: {beta: [2, 4}", "brackets"),
         ("demand: *other", "refers to nothing"),
         ("demand: !include other.yaml", "no YAML tags"),
-        ("---\nnetwork: m", "second study"),
+        ("---\nnetwork: m", "second YAML document"),
     ],
 )
 def test_a_fault_is_one_finding_with_its_fix(write, line, message):
