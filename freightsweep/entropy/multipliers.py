@@ -16,7 +16,7 @@ from scipy.sparse import csr_array, diags_array
 from scipy.sparse.linalg import splu
 
 from freightsweep.engine.problem import Floats
-from freightsweep.entropy.choices import Choices, in_tiers, picking
+from freightsweep.entropy.choices import Choices, Places, in_tiers, picking
 
 SETTLED = 1e-11  # of a load
 MOST_STEPS, MOST_HALVINGS = 100, 40
@@ -53,9 +53,13 @@ def fit_multipliers(
     if not (np.diff(choices.head) == 0).any():
         return multiplier
     forks = _forks(choices, segments, demand)
-    if len(open_ := np.unique(forks.segments.indices)):
-        forks = forks._replace(segments=forks.segments[:, open_], norm=forks.norm[open_])
-        multiplier[open_] = _minimise(forks, load[open_], scale[open_])
+    # Of segments that are always gained or given up together, the least loaded holds the rest.
+    by_scale = np.argsort(scale)
+    keys = abs(_row_keys(forks.segments.T))[by_scale]
+    distinct = np.unique(keys, return_index=True)[1]
+    if len(held := by_scale[distinct[keys[distinct] != 0]]):
+        forks = forks._replace(segments=forks.segments[:, held], norm=forks.norm[held])
+        multiplier[held] = _minimise(forks, load[held], scale[held])
     return multiplier
 
 
@@ -78,12 +82,15 @@ def _forks(choices: Choices, segments: csr_array, demand: Floats) -> Forks:
     fork_demand[number[1:]] = arriving[is_fork]
 
     swaps = choices.detours(1.0 * is_first, arcs[order]) @ segments
-    # Many roots face the same swap. Whole numbers add up exactly, so equal rows get equal keys.
-    salt = np.random.default_rng(0).integers(2**62, size=swaps.shape[1])
-    keys = swaps.astype(np.int64) @ salt
+    keys = _row_keys(swaps)  # many roots face the same swap
     _, distinct, which = np.unique(keys, return_index=True, return_inverse=True)
     swap = picking(np.where(keys == 0, -1, which), len(distinct))
     return Forks(graph, fork_demand, swap, swaps[distinct], on_norm @ segments)
+
+
+def _row_keys(matrix: csr_array) -> Places:
+    """A hash of each row of whole numbers. An empty row has 0, and a negated row the negative."""
+    return matrix.astype(np.int64) @ np.random.default_rng(0).integers(2**62, size=matrix.shape[1])
 
 
 def _minimise(forks: Forks, load: Floats, scale: Floats) -> Floats:

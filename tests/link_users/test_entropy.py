@@ -99,7 +99,7 @@ def test_neither_the_solvers_start_nor_the_batches_of_roots_matter(tmp_path, see
 
 
 def test_a_tied_link_that_the_loads_leave_empty_has_no_users(tmp_path):
-    """A's 100 trucks fill `near` until `far` ties with it; `across` then ties, and is not needed."""
+    """The 100 trucks slow `near` until it just ties with `far`, which is still empty."""
     links = """near,A,m,road,no,1,1,100,1 far,A,n,road,no,1,1.15,100,1 across,m,n,road,no,1,0,,
         last,n,B,road,no,1,1,,"""
     _, crossing = by_link(write_tables(tmp_path, links, "A,B,100,0,0", link_columns=",beta"))
