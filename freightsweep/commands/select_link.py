@@ -65,10 +65,10 @@ def select_link(
         from freightsweep.running.observer import COMPILING
         from freightsweep.tabular.writers import format_of, write_table
 
-        for path in filter(None, (out, out_links, out_changes)):
-            format_of(path)
-        for path in filter(None, (route_map, change_map)):
-            format_of(path, (".png", ".svg"))
+        for name in filter(None, (out, out_links, out_changes)):
+            format_of(name)
+        for name in filter(None, (route_map, change_map)):
+            format_of(name, (".png", ".svg"))
         if (out_changes or change_map) and not after:
             flag = "--out-changes" if out_changes else "--change-map"
             raise InputError(Finding(flag, "There is no second scenario.", "Add --to AXIS=VALUE."))

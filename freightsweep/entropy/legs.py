@@ -60,8 +60,9 @@ class Ways:
             inner += [(at, leaving[node], NO_LINK) for (node, _), at in vertex.items()]
             usable[[link for links in exits.values() for link, _ in links]] = False
         links = np.flatnonzero(usable)
-        arcs = [[leaving[tail[links]], head[links], links], np.array(inner, int).reshape(-1, 3).T]
-        self._tail, self._head, self._link = np.hstack(arcs).astype(np.int32)
+        outer = np.column_stack([leaving[tail[links]], head[links], links])
+        arcs = np.vstack([outer, np.array(inner, int).reshape(-1, 3)])
+        self._tail, self._head, self._link = arcs.T.astype(np.int32, order="C")
         self._cost = np.where(self._link == NO_LINK, 0.0, cost[self._link])
         self._graph = self._cheapest_arcs()
 

@@ -64,11 +64,11 @@ def fit_multipliers(
 
 
 def _forks(choices: Choices, segments: csr_array, demand: Floats) -> Forks:
-    is_first = np.diff(choices.head, prepend=-1) > 0
+    norm = np.sign(np.diff(choices.head, prepend=-1), dtype=float)  # 1 on each first arc
     is_fork = np.bincount(choices.head, minlength=choices.size) > 1
     is_choice = is_fork[choices.head]
-    arriving, _ = choices.spread(1.0 * ~is_choice, demand)
-    _, on_norm = choices.spread(1.0 * is_first, demand)
+    arriving, _ = choices.spread(np.where(is_choice, 0.0, 1.0), demand)
+    _, on_norm = choices.spread(norm, demand)
 
     # The last fork on the way to each state, counted from 1. Only a pair's arc has several tails.
     fork = np.where(is_fork, np.cumsum(is_fork), 0)
@@ -81,7 +81,7 @@ def _forks(choices: Choices, segments: csr_array, demand: Floats) -> Forks:
     fork_demand = np.zeros(graph.size)
     fork_demand[number[1:]] = arriving[is_fork]
 
-    swaps = choices.detours(1.0 * is_first, arcs[order]) @ segments
+    swaps = choices.detours(norm, arcs[order]) @ segments
     keys = _row_keys(swaps)  # many roots face the same swap
     _, distinct, which = np.unique(keys, return_index=True, return_inverse=True)
     swap = picking(np.where(keys == 0, -1, which), len(distinct))

@@ -44,12 +44,16 @@ class PathFlows:
     @cached_property
     def load(self) -> Floats:
         """(L,) of each link's whole segment, in the link's unit."""
+        return self.of_segment(self.of_pairs(self.demand > 0).flow)
+
+    def of_segment(self, flow: Floats) -> Floats:
+        """(L,): for each link, the sum of the flows on its segment."""
         segment = self.problem.topology.segment
-        return np.bincount(segment, self.of_pairs(self.demand > 0).flow)[segment]
+        return np.bincount(segment, flow).astype(float)[segment]
 
     def of_pairs(self, pairs: Mask) -> Traffic:
         """All the freight of some pairs."""
-        return self._traffic(self._weighed[1], 1.0 * (pairs & (self.demand > 0)))
+        return self._traffic(self._weighed[1], (pairs & (self.demand > 0)).astype(float))
 
     def crossings(self, links: Mask) -> Floats:
         """(P,): how often one of the pair's shipments crosses these links, on average."""
@@ -79,9 +83,8 @@ class PathFlows:
     def _avoiding(self, links: Mask, pairs: Mask) -> Traffic:
         is_barred = self.ties.links @ (1.0 * links) > 0
         log_z, arc_share = self.ties.choices.weigh(np.where(is_barred, -np.inf, self.weight))
-        return self._traffic(
-            arc_share, pairs * np.exp((log_z - self._weighed[0])[self.ties.pair_state])
-        )
+        share = np.exp((log_z - self._weighed[0])[self.ties.pair_state])
+        return self._traffic(arc_share, np.where(pairs, share, 0.0))
 
     def _traffic(self, arc_share: Floats, share: Floats) -> Traffic:
         demand = _at_states(self.problem, self.ties, share * self.demand)

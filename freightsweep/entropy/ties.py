@@ -108,7 +108,8 @@ def _by_container(
 def _joined(journeys: list[Journeys], pairs: int, links: int) -> tuple[Choices, csr_array, Places]:
     """Pairs are the first states, and the bushes follow."""
     size = pairs + sum(bushes.size for some in journeys for bushes, _ in some.legs)
-    tails, heads, added = [csr_array((0, size))], [np.empty(0, np.int32)], [csr_array((0, links))]
+    tails, added = [csr_array((0, size))], [csr_array((0, links))]
+    heads: list[Places] = [np.empty(0, np.int32)]
     first = pairs
     for some in journeys:
         ends = []

@@ -114,7 +114,8 @@ def _with_positions(network: Network) -> pd.DataFrame:
     links = network.links[["from_node", "to_node", "mode", "length"]].copy()
     nodes = network.nodes.set_index("node_id")
     for end in ("from", "to"):
-        links[[f"{end}_lon", f"{end}_lat"]] = nodes.loc[links[f"{end}_node"], ["lon", "lat"]].values
+        for axis in nodes.columns.intersection(["lon", "lat", "x", "y"]):
+            links[f"{end}_{axis}"] = links[f"{end}_node"].map(nodes[axis])
     return links
 
 

@@ -100,7 +100,7 @@ def same_freight(users: Mask, *problems: Problem) -> Mask:
 
 def link_table(one: Resolved, traffic: Traffic) -> pd.DataFrame:
     """The segments that the users cross, with their part of each one's load."""
-    flow, load = _of_segment(one, traffic.flow), one.flows.load
+    flow, load = one.flows.of_segment(traffic.flow), one.flows.load
     is_used = flow > TRACE * np.maximum(load, _largest(one, flow))
     return _by_segment(one, {"flow": flow, "load": load}, flow * is_used)
 
@@ -113,7 +113,7 @@ def change_by_link(one: Resolved, before: Floats, after: Floats) -> Floats:
 
 def change_table(one: Resolved, before: Floats, after: Floats) -> pd.DataFrame:
     """The segments that gain or lose, from the flows on directed links."""
-    before, after = _of_segment(one, before), _of_segment(one, after)
+    before, after = one.flows.of_segment(before), one.flows.of_segment(after)
     change = change_by_link(one, before, after)
     columns = {"flow_before": before, "flow_after": after, "change": change}
     return _by_segment(one, columns, abs(change))
@@ -125,10 +125,10 @@ def chosen_table(one: Resolved, chosen: dict[str, Mask]) -> pd.DataFrame:
     at = pd.Index(links["link"]).get_indexer(pd.Index(list(chosen)))
     others = links[~np.any(list(chosen.values()), axis=0)]
     opposite = dict(zip(others["link_id"], others["link"], strict=True))
-    is_open = one.solved.problem.usable.any(axis=0)
+    usable = one.solved.problem.usable
     table = _link_labels(one).assign(load=one.flows.load, stored_load=one.stored_load).iloc[at]
     return table.assign(
-        open=[is_open[segment].any() for segment in chosen.values()],
+        open=[usable[:, segment].any() for segment in chosen.values()],
         opposite=[opposite.get(link_id, "") for link_id in links["link_id"].iloc[at]],
     ).reset_index(drop=True)
 
@@ -143,11 +143,6 @@ def _link_labels(one: Resolved) -> pd.DataFrame:
     links = one.solved.builder.plan.network.links
     labels = links.filter(["link", "name", "from_node", "to_node", "mode"])
     return labels.assign(unit=links["mode"].map(UNIT_OF_MODE), unique=one.flows.rises)
-
-
-def _of_segment(one: Resolved, flow: Floats) -> Floats:
-    segment = one.solved.problem.topology.segment
-    return np.bincount(segment, flow)[segment]
 
 
 def _largest(one: Resolved, flow: Floats) -> Floats:
