@@ -141,7 +141,8 @@ def select_link(
 def _subject(links: list[str], all_links: bool) -> str:
     if len(links) > 2:
         return f"{'all' if all_links else 'any'} of {len(links):,} links"
-    return (" and " if all_links else " or ").join(links)
+    names = (f"link {link}" if link.isdigit() else link for link in links)
+    return (" and " if all_links else " or ").join(names)
 
 
 def _check_count(count: int, all_links: bool) -> None:

@@ -7,6 +7,7 @@ from itertools import product
 
 import numpy as np
 from scipy.optimize import minimize
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
 
 from freightsweep.vocabulary import INTERMODAL, RAIL, ROAD, TRUCK
@@ -17,7 +18,7 @@ TIE = 1e-8
 class SpelledOut:
     def __init__(self, problem, solution):
         self.problem, self.topology = problem, problem.topology
-        ratio = solution.load / problem.capacity
+        ratio = problem.with_background(solution.load) / problem.capacity
         delay = np.where(np.isfinite(problem.capacity), problem.alpha * ratio**problem.power, 0)
         at_free_flow = problem.free_flow_time * np.take(problem.time_cost, self.topology.mode)
         self.cost = at_free_flow * (1 + delay) + problem.fixed_cost
@@ -104,16 +105,20 @@ def _greatest_entropy(pair, uses, demand, load):
     is_possible = ~uses[:, load == 0].any(axis=1)
     _, first, pair = np.unique(pair, return_index=True, return_inverse=True)
     totals = np.concatenate([demand[first], load[load > 0]])
-    rows = np.hstack([np.eye(len(first))[pair], uses[:, load > 0]]) / np.sqrt(totals)
+    rows = csr_array(np.hstack([np.eye(len(first))[pair], uses[:, load > 0]]) / np.sqrt(totals))
+    columns = rows.T
 
     def flows(multipliers):
         return is_possible * demand * np.exp(np.minimum(rows @ multipliers, 50))
 
     def dual(multipliers):
         flow = flows(multipliers)
-        return flow.sum() - multipliers @ np.sqrt(totals), flow @ rows - np.sqrt(totals)
+        return flow.sum() - multipliers @ np.sqrt(totals), columns @ flow - np.sqrt(totals)
 
-    options = {"ftol": 0, "gtol": 1e-8, "maxiter": 5000, "maxcor": 30}
-    found = minimize(dual, np.zeros(len(totals)), jac=True, method="L-BFGS-B", options=options)
-    np.testing.assert_allclose(flows(found.x) @ rows, np.sqrt(totals), rtol=1e-3)
+    def curvature(multipliers, direction):
+        return columns @ (flows(multipliers) * (rows @ direction))
+
+    start = np.zeros(len(totals))
+    found = minimize(dual, start, jac=True, hessp=curvature, method="trust-ncg", tol=1e-5)
+    np.testing.assert_allclose(columns @ flows(found.x), np.sqrt(totals), rtol=1e-3)
     return flows(found.x)

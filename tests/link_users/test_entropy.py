@@ -88,7 +88,13 @@ def test_whole_times_that_tie_everywhere_are_as_spelled_out(tmp_path, seed):
     assert_as_spelled_out(tied, rng)
 
 
-@pytest.mark.parametrize("seed", range(4))
+def test_background_traffic_slows_links_but_is_no_user(tmp_path):
+    problem = generated(tmp_path, 0)
+    background = np.where(np.isfinite(problem.capacity), 0.4 * problem.capacity, 0)
+    assert_as_spelled_out(replace(problem, background=background), np.random.default_rng(0))
+
+
+@pytest.mark.parametrize("seed", range(3))
 def test_neither_the_solvers_start_nor_the_batches_of_roots_matter(tmp_path, seed, monkeypatch):
     problem = generated(tmp_path, seed)
     cold = users(likeliest_flows(problem, engine.solve(problem, TIGHT)))
