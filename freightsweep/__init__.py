@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from freightsweep.counts import calibrate, validate
     from freightsweep.faf import convert_faf
     from freightsweep.gis import network
+    from freightsweep.link_users import select_link
     from freightsweep.reporting import report
     from freightsweep.reporting.pictures import figure
     from freightsweep.running import run, solve
@@ -32,6 +33,7 @@ __all__ = [
     "report",
     "run",
     "screen",
+    "select_link",
     "sensitivity",
     "solve",
     "validate",
@@ -44,6 +46,7 @@ _HOMES = {
     "freightsweep.faf": ("convert_faf",),
     "freightsweep.gis": ("network",),
     "freightsweep.analysis": ("appraise", "compare", "export", "rank", "screen", "sensitivity"),
+    "freightsweep.link_users": ("select_link",),
     "freightsweep.reporting": ("report",),
     "freightsweep.reporting.pictures": ("figure",),
 }

@@ -2,9 +2,9 @@
 
 import inspect
 import os
-from collections.abc import Callable, Sized
+from collections.abc import Callable, Collection, Sized
 from functools import wraps
-from numbers import Real
+from numbers import Integral, Real
 from typing import NamedTuple, ParamSpec, TypeVar
 
 from freightsweep.errors import Finding, raise_on_errors
@@ -32,6 +32,11 @@ def _is_mapping(value: object) -> bool:
     return hasattr(value, "items") and not is_table
 
 
+def _is_ids(value: object) -> bool:
+    ids = value if isinstance(value, Collection) else [value]
+    return all(isinstance(one, str | Integral) for one in ids)
+
+
 _PATH = Kind("a path", _is_path)
 _TEXT = Kind("one name, as text", lambda value: isinstance(value, str))
 _NUMBER = Kind("a number", lambda value: isinstance(value, Real))
@@ -49,6 +54,8 @@ KINDS = {
     "client": Kind("a Dask client", lambda value: hasattr(value, "submit")),
     "progress": Kind("a function", callable),
     "paths": Kind("an origin and a destination", lambda v: isinstance(v, Sized) and len(v) == 2),
+    "link": Kind("a link's id, or a list of them", _is_ids),
+    "all_links": _YES_NO,
     "expand": _NUMBER,
     "counts": Kind("a path, or a data frame", lambda v: _is_path(v) or _is_a(v, "DataFrame")),
     "max_distance": _NUMBER,

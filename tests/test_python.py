@@ -105,7 +105,7 @@ def test_a_refusal_speaks_of_keywords_in_python_and_of_flags_on_the_command_line
 def test_every_argument_of_the_wrong_kind_is_named(name):
     function = getattr(freightsweep, name)
     parameters = inspect.signature(function).parameters.values()
-    wrong = {p.name: ["a", "b", "c"] for p in parameters if p.kind is not p.VAR_KEYWORD}
+    wrong = {p.name: ["a", "b", None] for p in parameters if p.kind is not p.VAR_KEYWORD}
     with pytest.raises(InputError) as refusal:
         function(**wrong)
     assert [finding.place for finding in refusal.value.findings] == list(wrong)

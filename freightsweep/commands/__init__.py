@@ -6,13 +6,23 @@ from typing import Annotated
 
 import typer
 
-from freightsweep.commands import analyse, counts, faf, network, report, run, store, study
+from freightsweep.commands import (
+    analyse,
+    counts,
+    faf,
+    network,
+    report,
+    run,
+    select_link,
+    store,
+    study,
+)
 from freightsweep.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
 # In the order that a study meets them.
-for commands in (study, network, faf, counts, run, store, analyse, report):
+for commands in (study, network, faf, counts, run, store, analyse, select_link, report):
     app.add_typer(commands.app)
 
 
