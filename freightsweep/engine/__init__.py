@@ -1,5 +1,7 @@
 """Road-rail user equilibrium by gradient projection: arrays in, arrays out."""
 
+from collections.abc import Callable
+
 from freightsweep.engine.jit import SOURCE_DIGEST
 from freightsweep.engine.loading import load_kernels
 from freightsweep.engine.problem import (
@@ -32,7 +34,11 @@ __all__ = [
 
 
 def solve(
-    problem: Problem, settings: Settings | None = None, start: Solution | None = None
+    problem: Problem,
+    settings: Settings | None = None,
+    start: Solution | None = None,
+    *,
+    on_iteration: Callable[[int, float], None] | None = None,
 ) -> Solution:
     """Find a problem's user equilibrium.
 
@@ -41,6 +47,7 @@ def solve(
         settings: When to stop. By default that is at a gap of 1e-6.
         start: A solution whose paths to start from. It must have the same topology and pairs, and
             is not changed.
+        on_iteration: Told each iteration's number and gap, from 0 for the first loading.
 
     Returns:
         The flows, times and costs, with the gap that they leave.
@@ -55,4 +62,4 @@ def solve(
         [3.4]
     """
     load_kernels()
-    return equilibrate(problem, settings or Settings(), start)
+    return equilibrate(problem, settings or Settings(), start, on_iteration)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from freightsweep.engine.problem import Ints, Markets, Pairs, Problem, Topology
-from freightsweep.engine.routing import access_rules
 from freightsweep.vocabulary import INTERMODAL, TERMINAL, TRUCK
 
 
@@ -37,20 +36,17 @@ def _check_indices(name: str, values: Ints, size: int, limit: int) -> None:
 def check_values(problem: Problem) -> None:
     topology = problem.topology
     links, zones, terminals = len(topology.tail), len(topology.zone_node), len(topology.board_link)
-    reach, exclusions = access_rules(problem)
-    rules = len(exclusions.terminals)
-    shapes = {
+    shapes: dict[str, tuple[object, object]] = {
         "allowed": (problem.allowed.shape, (3, links)),
         "demand": (problem.demand.shape, problem.pairs.origin.shape),
-        "reach": ([mask.shape for mask in reach], [(zones, terminals)] * 2),
-        "exclusions": (
-            [mask.shape for mask in exclusions],
-            [(rules, n) for n in (terminals, zones, zones)],
-        ),
-    } | {
-        name: (getattr(problem, name).shape, (links,))
-        for name in ("free_flow_time", "capacity", "alpha", "power", "fixed_cost")
     }
+    if problem.reach is not None:
+        shapes["reach"] = [np.shape(mask) for mask in problem.reach], [(zones, terminals)] * 2
+    if (rules := problem.exclusions) is not None:
+        wanted = [(len(rules.terminals), n) for n in (terminals, zones, zones)]
+        shapes["exclusions"] = [np.shape(mask) for mask in rules], wanted
+    for name in ("free_flow_time", "capacity", "alpha", "power", "fixed_cost"):
+        shapes[name] = getattr(problem, name).shape, (links,)
     for name, (shape, expected) in shapes.items():
         if shape != expected:
             raise ValueError(f"{name} has shape {shape}, expected {expected}")
@@ -97,5 +93,5 @@ def _check_markets(problem: Problem, markets: Markets) -> None:
 
 
 def _require(name: str, holds: np.ndarray, rule: str) -> None:
-    if not holds.all():
+    if np.count_nonzero(holds) < holds.size:
         raise ValueError(f"{name}[{holds.argmin()}] {rule}")

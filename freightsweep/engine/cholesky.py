@@ -5,17 +5,16 @@ not depend on where they were solved.
 """
 
 import numpy as np
-from scipy.sparse import csc_array
 
-from freightsweep.engine.jit import kernel
+from freightsweep.engine.columns import SparseColumns
+from freightsweep.engine.jit import inlined, kernel
 from freightsweep.engine.problem import Floats, Indices
 
 
-def factorise(matrix: csc_array, weight: Floats) -> Floats:
+def factorise(matrix: SparseColumns, weight: Floats) -> Floats:
     """U, in the upper triangle."""
-    upper = np.eye(matrix.shape[0])
-    first, row = matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32)
-    _add_outer_products(first, row, matrix.data, weight, upper)
+    upper = np.eye(matrix.height)
+    _add_outer_products(matrix.first, matrix.row, matrix.value, weight, upper)
     _decompose(upper, np.empty(len(upper), np.uint32))
     return upper
 
@@ -64,7 +63,17 @@ def substitute(upper: Floats, x: Floats) -> None:
         for n in range(len(row)):
             later[n] -= solved * row[n]
     for i in range(len(x) - 1, -1, -1):
-        later, row, rest = x[i + 1 :], upper[i, i + 1 :], x[i]
-        for n in range(len(row)):
-            rest -= row[n] * later[n]
-        x[i] = rest / upper[i, i]
+        x[i] = (x[i] - _dot(upper[i, i + 1 :], x[i + 1 :])) / upper[i, i]
+
+
+@inlined
+def _dot(x: Floats, y: Floats) -> float:
+    """In four sums, so that an addition need not wait for the one before."""
+    a = b = c = d = 0.0
+    for quarter in range(len(x) // 4):
+        n = 4 * quarter
+        a, b = a + x[n] * y[n], b + x[n + 1] * y[n + 1]
+        c, d = c + x[n + 2] * y[n + 2], d + x[n + 3] * y[n + 3]
+    for n in range(len(x) - len(x) % 4, len(x)):
+        a += x[n] * y[n]
+    return (a + b) + (c + d)

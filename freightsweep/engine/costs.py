@@ -107,16 +107,32 @@ def add_loads(segments: Segments, change: Floats) -> None:
 
 
 @kernel
-def set_flows(links: Links, segments: Segments, class_flow: Floats, cost: Floats) -> None:
-    """Load the segments with (3, L) flows, and fill in each link's cost."""
+def set_flows(
+    links: Links, segments: Segments, class_flow: Floats, cost: Floats, spent: Floats
+) -> tuple[float, float]:
+    """Load the segments with (3, L) flows, and fill in each link's cost and each class's spending.
+
+    Returns Z, and the highest cost.
+    """
+    objective = highest = 0.0
     for s in range(len(segments.load)):
         segments.load[s] = 0.0
     for a in range(len(cost)):
-        segments.load[links.segment[a]] += class_flow[0, a] + class_flow[1, a] + class_flow[2, a]
+        flow = class_flow[0, a] + class_flow[1, a] + class_flow[2, a]
+        segments.load[links.segment[a]] += flow
+        objective += flow * links.base_cost[a]
     for s in range(len(segments.load)):
         add_load(segments, s, 0.0)
+        objective += segments.delay[s] * segments.load[s] / (segments.power[s] + 1)
+    trucks = trains = containers = 0.0
     for a in range(len(cost)):
         cost[a] = links.base_cost[a] + segments.delay[links.segment[a]]
+        highest = np.maximum(highest, cost[a])
+        trucks += class_flow[0, a] * cost[a]
+        trains += class_flow[1, a] * cost[a]
+        containers += class_flow[2, a] * cost[a]
+    spent[0], spent[1], spent[2] = trucks, trains, containers
+    return objective, highest
 
 
 def delay_integrals(segments: Segments) -> Floats:

@@ -66,6 +66,7 @@ def _compiler(**options: object) -> Callable[[Function], Function]:
 
 
 # A kernel only fills arrays, so it can do without reference counts, which are atomic and slow.
+# So an allocating kernel must not call one that returns an array: it would be freed twice.
 kernel = _compiler(_nrt=False)
 inlined = _compiler(_nrt=False, forceinline=True)
 allocating_kernel = _compiler(_nrt=True)

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csc_array
 
 from freightsweep.engine.cholesky import factorise, substitute
+from freightsweep.engine.columns import SparseColumns
 from freightsweep.engine.costs import add_loads, cost_model
 from freightsweep.engine.jit import CACHE_FOLDER
 from freightsweep.engine.problem import Pairs, Problem, Settings, Topology
@@ -29,6 +29,7 @@ def load_kernels(on_compile: Callable[[], None] | None = None) -> None:
             on_compile()
         problem = _rehearsal()
         solution = equilibrate(problem, Settings(), None)
+        solution.paths()
         heavier = replace(problem, demand=2 * problem.demand)
         equilibrate(heavier, Settings(algorithm="frank-wolfe", max_iterations=1), solution)
         _rehearse_newton(problem)
@@ -40,7 +41,10 @@ def load_kernels(on_compile: Callable[[], None] | None = None) -> None:
 
 def _rehearse_newton(problem: Problem) -> None:
     """Only hard problems take a Newton step, so its kernels are called directly."""
-    substitute(factorise(csc_array(np.eye(1)), np.ones(1)), np.ones(1))
+    one = np.ones(1)
+    matrix = SparseColumns(1, np.arange(2, dtype=np.uint32), np.zeros(1, np.uint32), one)
+    upper = factorise(matrix.part(np.arange(1), one), matrix.times(one))
+    substitute(upper, matrix.transposed_times(one))
     _, segments = cost_model(problem)
     add_loads(segments, np.zeros(len(segments.load)))
 

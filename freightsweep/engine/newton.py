@@ -12,9 +12,9 @@ are held at it, and the others are solved for again.
 from collections.abc import Callable
 
 import numpy as np
-from scipy.sparse import csc_array
 
 from freightsweep.engine.cholesky import factorise, substitute
+from freightsweep.engine.columns import SparseColumns
 from freightsweep.engine.costs import Segments, add_loads, best_step
 from freightsweep.engine.problem import Floats, Mask
 from freightsweep.engine.swaps import DUST, Swaps
@@ -29,16 +29,11 @@ FACTOR_WORK = 6000  # rows ** 3 for each entry of A, at which factor and product
 
 
 def newton_step(swaps: Swaps, segments: Segments) -> None:
-    size = swaps.first[-1]
-    entries = (
-        swaps.crossings[:size],
-        swaps.segment[:size].view(np.int32),
-        swaps.first.view(np.int32),
-    )
     room = np.minimum(swaps.moved - swaps.least, swaps.most - swaps.moved)
     inside = np.flatnonzero(room > DUST * room.max(initial=0))
-    crossings = csc_array(entries, shape=(len(segments.load), len(room)))[:, inside]
-    difference = swaps.base_cost[inside] + crossings.T @ segments.delay
+    every = SparseColumns(len(segments.load), swaps.first, swaps.segment, swaps.crossings)
+    crossings = every.part(inside, np.ones(every.height))
+    difference = swaps.base_cost[inside] + crossings.transposed_times(segments.delay)
     room, moved = room[inside], swaps.moved[inside]
     if not (excess := _dot(room, abs(difference))) > 0:
         return
@@ -49,31 +44,26 @@ def newton_step(swaps: Swaps, segments: Segments) -> None:
         crossings, segments.slope, damping, difference, least - moved, most - moved
     )
     if (descent := _dot(difference, step)) < 0:
-        change = crossings @ step
+        change = crossings.times(step)
         length = best_step(segments, change, descent)
         swaps.moved[inside] = np.clip(moved + length * step, least, most)
         add_loads(segments, length * change)
 
 
 def _bounded_step(
-    crossings: csc_array,
+    crossings: SparseColumns,
     slope: Floats,
     damping: Floats,
     difference: Floats,
     low: Floats,
     high: Floats,
 ) -> Floats:
-    matrix = crossings.copy()
-    matrix.data *= np.sqrt(slope)[matrix.indices]
-    transposed, squares = (
-        matrix.T,
-        csc_array((matrix.data**2, matrix.indices, matrix.indptr), matrix.shape).T,
-    )
-    damping = damping + LEAST_DAMPING * squares.sum(axis=1)
-    precondition = _preconditioner(matrix, squares, slope, damping)
+    squares = crossings._replace(value=crossings.value**2)
+    damping = damping + LEAST_DAMPING * squares.transposed_times(slope)
+    precondition = _preconditioner(crossings, squares, slope, damping)
 
     def hessian(step: Floats) -> Floats:
-        return transposed @ (matrix @ step) + damping * step
+        return crossings.transposed_times(slope * crossings.times(step)) + damping * step
 
     step, free = np.zeros(len(low)), np.ones(len(low), bool)
     for _ in range(MOST_SOLVES):
@@ -88,7 +78,7 @@ def _bounded_step(
 
 
 def _preconditioner(
-    matrix: csc_array, squares: csc_array, slope: Floats, damping: Floats
+    crossings: SparseColumns, squares: SparseColumns, slope: Floats, damping: Floats
 ) -> Operator:
     """The inverse of A'A + R, exact on the steepest segments.
 
@@ -97,17 +87,18 @@ def _preconditioner(
 
         (S'S + E)^-1 = E^-1 - E^-1 S' (I + S E^-1 S')^-1 S E^-1
     """
-    slope = slope * (np.bincount(matrix.indices, minlength=len(slope)) > 0)
-    count = min(np.count_nonzero(slope), int((FACTOR_WORK * matrix.nnz) ** (1 / 3)))
+    slope = slope * (squares.times(np.ones(len(damping))) > 0)
+    count = min(np.count_nonzero(slope), int((FACTOR_WORK * len(crossings.row)) ** (1 / 3)))
     is_steep = np.zeros(len(slope), bool)
     is_steep[np.argsort(-slope, kind="stable")[:count]] = True
-    steep, per_lump = matrix[np.flatnonzero(is_steep)], 1 / (damping + squares @ ~is_steep)
-    upper, transposed = factorise(steep, per_lump), steep.T
+    steep = crossings.part(np.arange(len(damping)), np.sqrt(slope) * is_steep)
+    per_lump = 1 / (damping + squares.transposed_times(slope * ~is_steep))
+    upper = factorise(steep, per_lump)
 
     def precondition(residual: Floats) -> Floats:
-        pressure = steep @ (per_lump * residual)
+        pressure = steep.times(per_lump * residual)
         substitute(upper, pressure)
-        return per_lump * (residual - transposed @ pressure)
+        return per_lump * (residual - steep.transposed_times(pressure))
 
     return precondition
 

@@ -6,30 +6,31 @@ backwards loads them:
 
     cost[step] = cost[parent] + c[link]            flow[parent] += flow[step]
 
-Step z, for each of the Z zones, is the empty path from that zone. A step's `arc` is
-`class * L + link`, an index into a flat (3, L) array.
+The pairs of one class and origin are a *bundle*. Its steps lie together, few enough to stay in the
+processor's cache, and are numbered from 0, the empty path. A step's `arc` is `class * L + link`, an
+index into a flat (3, L) array. Steps never change once written, so pools can share them.
 """
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from freightsweep.engine.jit import inlined, kernel
-from freightsweep.engine.problem import Floats, Indices, Mask
+from freightsweep.engine.problem import Counts, Floats, Indices, Mask
 
-Step = np.uint32
+Signatures = NDArray[np.uint64]
 
 
 class Steps(NamedTuple):
-    zones: int
-    used: NDArray[np.int64]  # (1,) the other arrays have room beyond it
+    """Of B bundles."""
+
+    first_pair: Indices  # (B + 1,)
+    first: Counts  # (B + 1,) where each bundle starts in the next two
     parent: Indices
     arc: Indices
-    child: Indices  # the newest step that follows this one, or 0
-    sibling: Indices  # the next older step with the same parent, or 0
-    scratch: Floats
+    most: int  # that a bundle has
+    last_needed: int  # how many there were when paths last needed them all
 
 
 class PathPool(NamedTuple):
@@ -38,131 +39,90 @@ class PathPool(NamedTuple):
     steps: Steps
     pair: Indices  # (K,)
     last_step: Indices  # (K,)
+    signature: Signatures  # (K,) the sum of a random number for each arc, so shared arcs cancel
     flow: Floats  # (K,) in the common unit
 
 
-def empty_steps(zones: int, spare: int) -> Steps:
-    room = zones + spare
-    parent, arc, child, sibling = (np.empty(room, np.uint32) for _ in range(4))
-    child[:zones] = 0
-    return Steps(zones, np.array([zones]), parent, arc, child, sibling, np.empty(room))
+def empty_pool(first_pair: Indices) -> PathPool:
+    first, none = np.arange(len(first_pair)), np.empty(0, np.uint32)
+    parent, arc = np.zeros((2, len(first) - 1), np.uint32)
+    steps = Steps(first_pair, first, parent, arc, most=1, last_needed=0)
+    return PathPool(steps, none, none, np.empty(0, np.uint64), np.empty(0))
 
 
-def empty_pool(zones: int, spare: int) -> PathPool:
-    no_paths = np.empty(0, np.uint32)
-    return PathPool(empty_steps(zones, spare), no_paths, no_paths, np.empty(0))
-
-
-@inlined
-def _add_step(steps: Steps, parent: Step, arc: int) -> Step:
-    step = np.uint32(steps.used[0])
-    steps.used[0] += 1
-    steps.parent[step], steps.arc[step] = parent, arc
-    steps.child[step], steps.sibling[step] = 0, steps.child[parent]
-    steps.child[parent] = step
-    return step
+def first_paths(pool: PathPool) -> Counts:
+    """(B + 1,) of each bundle."""
+    return pool.pair.searchsorted(pool.steps.first_pair)
 
 
 @inlined
-def next_step(steps: Steps, parent: Step, arc: int) -> Step:
-    """The step along `arc` after `parent`, made if no path has taken it yet."""
-    step = steps.child[parent]
-    while step:
-        if steps.arc[step] == arc:
-            return step
-        step = steps.sibling[step]
-    return _add_step(steps, parent, arc)
+def bundle_steps(steps: Steps, bundle: int) -> tuple[Indices, Indices]:
+    """Their parents and their arcs."""
+    first, end = steps.first[bundle], steps.first[bundle + 1]
+    return steps.parent[first:end], steps.arc[first:end]
 
 
 def path_sums(pool: PathPool, link_values: Floats | Mask) -> Floats:
     """(K,): the sum along each path of (L,) values, or of (3, L) values by class."""
-    arc_values = np.empty((3, link_values.shape[-1]))
+    arc_values, sums = np.empty((3, link_values.shape[-1])), np.empty(len(pool.pair))
     arc_values[:] = link_values
-    return _sums(pool, arc_values.ravel())
-
-
-def signatures(pool: PathPool, link_count: int) -> NDArray[np.uint64]:
-    """(K,): sums of a random number for each arc, so the arcs that two paths share cancel."""
-    return _sums(pool, _random_numbers(3 * link_count))
-
-
-@lru_cache(maxsize=4)
-def _random_numbers(count: int) -> NDArray[np.uint64]:
-    return np.random.PCG64(0).random_raw(count)
-
-
-def _sums(pool: PathPool, arc_values: np.ndarray) -> np.ndarray:
-    so_far = pool.steps.scratch.view(arc_values.dtype)
-    _sum_forwards(pool.steps, arc_values, so_far)
-    return so_far.take(pool.last_step)
+    _sum_forwards(pool, first_paths(pool), arc_values.ravel(), np.empty(pool.steps.most), sums)
+    return sums
 
 
 @kernel
-def _sum_forwards(steps: Steps, arc_values: np.ndarray, so_far: np.ndarray) -> None:
-    so_far[: steps.zones] = 0
-    for step in range(np.uint32(steps.zones), np.uint32(steps.used[0])):
-        so_far[step] = so_far[steps.parent[step]] + arc_values[steps.arc[step]]
+def _sum_forwards(
+    pool: PathPool, first_path: Counts, arc_values: Floats, so_far: Floats, sums: Floats
+) -> None:
+    so_far[0] = 0.0
+    for bundle in range(len(first_path) - 1):
+        parent, arc = bundle_steps(pool.steps, bundle)
+        for step in range(1, len(arc)):
+            so_far[step] = so_far[parent[step]] + arc_values[arc[step]]
+        for path in range(np.uint32(first_path[bundle]), np.uint32(first_path[bundle + 1])):
+            sums[path] = so_far[pool.last_step[path]]
 
 
 def class_flows(pool: PathPool, link_count: int) -> Floats:
     """(3, L) in the common unit."""
     flows = np.zeros((3, link_count))
-    _load_backwards(pool, flows.ravel())
+    _load_backwards(pool, first_paths(pool), np.empty(pool.steps.most), flows.ravel())
     return flows
 
 
 @kernel
-def _load_backwards(pool: PathPool, arc_flow: Floats) -> None:
-    steps, passing = pool.steps, pool.steps.scratch
-    for index in range(steps.used[0]):
-        passing[index] = 0.0
-    for path in range(len(pool.flow)):
-        passing[pool.last_step[path]] += pool.flow[path]
-    for index in range(steps.used[0] - 1, steps.zones - 1, -1):
-        step = np.uint32(index)
-        passing[steps.parent[step]] += passing[step]
-        arc_flow[steps.arc[step]] += passing[step]
-
-
-def compacted(pool: PathPool, spare: int = 0) -> PathPool:
-    """A copy without the steps that no path needs, with room to double and `spare` more."""
-    needed = np.zeros(pool.steps.used[0], bool)
-    _mark_needed(pool, needed)
-    steps = empty_steps(pool.steps.zones, 2 * int(np.count_nonzero(needed)) + spare)
-    renumbered = np.empty(len(needed), np.uint32)
-    _copy_needed(pool.steps, steps, needed, renumbered)
-    return PathPool(steps, pool.pair, renumbered[pool.last_step], pool.flow.copy())
-
-
-@kernel
-def _mark_needed(pool: PathPool, needed: Mask) -> None:
-    for step in pool.last_step:
-        needed[step] = True
-    for step in range(len(needed) - 1, pool.steps.zones - 1, -1):
-        needed[pool.steps.parent[step]] |= needed[step]
-
-
-@kernel
-def _copy_needed(old: Steps, new: Steps, needed: Mask, renumbered: Indices) -> None:
-    for step in range(len(needed)):
-        if step < old.zones:
-            renumbered[step] = step
-        elif needed[step]:
-            renumbered[step] = _add_step(new, renumbered[old.parent[step]], old.arc[step])
+def _load_backwards(pool: PathPool, first_path: Counts, passing: Floats, arc_flow: Floats) -> None:
+    for bundle in range(len(first_path) - 1):
+        parent, arc = bundle_steps(pool.steps, bundle)
+        for index in range(len(arc)):
+            passing[index] = 0.0
+        for path in range(np.uint32(first_path[bundle]), np.uint32(first_path[bundle + 1])):
+            passing[pool.last_step[path]] += pool.flow[path]
+        for index in range(len(arc) - 1, 0, -1):
+            step = np.uint32(index)
+            flow = passing[step]
+            passing[parent[step]] += flow
+            arc_flow[arc[step]] += flow
 
 
 def selected(pool: PathPool, keep: Mask) -> PathPool:
-    return PathPool(pool.steps, pool.pair[keep], pool.last_step[keep], pool.flow[keep])
+    return PathPool._make([pool.steps, *(values[keep] for values in pool[1:])])
 
 
-def spelled_out(pool: PathPool, link_count: int) -> tuple[NDArray[np.int64], Indices]:
+def spelled_out(pool: PathPool, link_count: int) -> tuple[Counts, Indices]:
     """Each path's links, origin first: path `i` is `links[start[i]:start[i + 1]]`."""
     length = path_sums(pool, np.ones(link_count)).astype(np.int64)
     start = np.concatenate([[0], np.cumsum(length)])
     links = np.empty(start[-1], np.uint32)
-    step, position = pool.last_step, start[1:]
-    while (unfinished := step >= pool.steps.zones).any():
-        step, position = step[unfinished], position[unfinished] - 1
-        links[position] = pool.steps.arc[step] % link_count
-        step = pool.steps.parent[step]
-    return start, links
+    _spell(pool, first_paths(pool), start, links)
+    return start, np.remainder(links, max(link_count, 1), out=links)
+
+
+@kernel
+def _spell(pool: PathPool, first_path: Counts, start: Counts, arcs: Indices) -> None:
+    for bundle in range(len(first_path) - 1):
+        parent, arc = bundle_steps(pool.steps, bundle)
+        for path in range(first_path[bundle], first_path[bundle + 1]):
+            step = pool.last_step[path]
+            for position in range(start[path + 1] - 1, start[path] - 1, -1):
+                arcs[position], step = arc[step], parent[step]

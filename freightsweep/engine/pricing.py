@@ -9,15 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from freightsweep.engine.drafts import UNTRACED
 from freightsweep.engine.jit import kernel
 from freightsweep.engine.pool import PathPool, path_sums
 from freightsweep.engine.problem import Floats, Indices, Mask
 from freightsweep.engine.routing import Router, Routes
-from freightsweep.engine.tracing import trace
+from freightsweep.engine.tracing import traced
 from freightsweep.engine.wiring import Trips
 
 # A route within rounding of a known path's cost is taken to be that path.
 ROUNDING = 1e-14
+NOISE = 1e-15  # trees and paths add the same costs in different orders
 FEW_ROUTES = 500  # so cheap to add that none need wait
 WORTH_ADDING = 2  # times the mean saving
 HANDFUL = 20
@@ -33,7 +35,8 @@ class Pricing(NamedTuple):
     saving: Floats  # what it would save each of those; infinite if the pair has no path at all
 
     def only(self, keep: Mask) -> "Pricing":
-        return self._replace(lacking=self.lacking[keep], saving=self.saving[keep])
+        kept = keep.nonzero()  # a mask that follows no pattern is slow to index with
+        return self._replace(lacking=self.lacking[kept], saving=self.saving[kept])
 
     def with_routes_for(self, pairs: Mask) -> "Pricing":
         """These (P,) pairs, which have no path, get theirs too, if there is one."""
@@ -62,18 +65,19 @@ def _compare(
     excess: Floats,
     lacking: Indices,
     saving: Floats,
-) -> int:
-    path = count = 0
+) -> np.uint64:
+    path = count = np.uint64(0)
     for demand_class in range(3):
         total = 0.0
         for p in range(trips.first[demand_class], trips.first[demand_class + 1]):
             known = np.inf
-            while path < len(path_cost) and pool.pair[path] == p:
-                total += pool.flow[path] * max(path_cost[path] - cheapest[p], 0.0)
+            while path < np.uint64(len(path_cost)) and pool.pair[path] == p:
+                over = path_cost[path] - cheapest[p]
+                total += pool.flow[path] * (over if over > NOISE * cheapest[p] else 0.0)
                 known = min(known, path_cost[path])
-                path += 1
+                path += np.uint64(1)
             lacking[count], saving[count] = p, demand[p] * (known - cheapest[p])
-            count += (cheapest[p] < known * (1 - ROUNDING)) & (demand[p] > 0)
+            count += np.uint64((cheapest[p] < known * (1 - ROUNDING)) & (demand[p] > 0))
         excess[demand_class] = total
     return count
 
@@ -87,8 +91,12 @@ def worthwhile(found: Pricing, trips: Trips, class_weight: Floats) -> Pricing:
         return found
     first = np.searchsorted(found.lacking, trips.first)
     gain = found.saving * np.repeat(class_weight, np.diff(first))
-    least = min(WORTH_ADDING * gain.mean(), np.partition(gain, -FEW_ROUTES)[-FEW_ROUTES])
-    return found.only(gain >= least)
+    keep = gain >= WORTH_ADDING * (mean := gain.mean())
+    if (gain * keep).mean() < mean / 3:  # savings are even, and so few would make little headway
+        keep = gain >= mean
+    if np.count_nonzero(keep) < FEW_ROUTES:
+        keep = gain >= np.partition(gain, -FEW_ROUTES)[-FEW_ROUTES]
+    return found.only(keep)
 
 
 def lacks_only_a_few(found: Pricing) -> bool:
@@ -107,30 +115,29 @@ def extended(
     would mostly be found again; later they would only thin the others' shares of the flow.
     """
     slack = min(SLACK_IN_GAPS * gap, MOST_SLACK) if gap > LOOSE_GAP else ROUNDING
-    pool, ends = trace(pool, router, found.routes, found.lacking)
-    room = len(pool.flow) + len(ends)
-    pair, last_step, flow = np.empty(room, np.uint32), np.empty(room, np.uint32), np.empty(room)
-    size = _merge(pool, found, ends, demand, slack, PathPool(pool.steps, pair, last_step, flow))
-    return PathPool(pool.steps, pair[:size], last_step[:size], flow[:size])
+    room = len(pool.flow) + len(found.lacking)
+    arrays: list[np.ndarray] = [np.empty(room, values.dtype) for values in pool[1:]]
+    size = _merge(pool, found, demand, slack, PathPool(pool.steps, *arrays))
+    pool = PathPool(pool.steps, *(values[:size] for values in arrays))
+    return traced(pool, router, found.routes, len(found.lacking)) if len(found.lacking) else pool
 
 
 @kernel
-def _merge(
-    old: PathPool, found: Pricing, ends: Indices, demand: Floats, slack: float, new: PathPool
-) -> int:
-    size = path = 0
-    for i in range(len(ends) + 1):
-        p = found.lacking[i] if i < len(ends) else len(demand)
-        while path < len(old.pair) and old.pair[path] <= p:
+def _merge(old: PathPool, found: Pricing, demand: Floats, slack: float, new: PathPool) -> np.uint64:
+    size = path = np.uint64(0)
+    one, paths = np.uint64(1), np.uint64(len(old.pair))
+    for i in range(len(found.lacking) + 1):
+        p = found.lacking[i] if i < len(found.lacking) else len(demand)
+        while path < paths and old.pair[path] <= p:
             pair = old.pair[path]
             new.pair[size], new.last_step[size] = pair, old.last_step[path]
-            new.flow[size] = old.flow[path]
+            new.signature[size], new.flow[size] = old.signature[path], old.flow[path]
             is_near = found.path_cost[path] * (1 - slack) <= found.routes.cost[pair]
-            size += (old.flow[path] > 0) | is_near
-            path += 1
-        if i < len(ends):
-            is_first = path == 0 or old.pair[path - 1] != p
-            new.pair[size], new.last_step[size] = p, ends[i]
+            size += np.uint64((old.flow[path] > 0) | is_near)
+            path += one
+        if i < len(found.lacking):
+            is_first = path == 0 or old.pair[path - one] != p
+            new.pair[size], new.last_step[size] = p, UNTRACED
             new.flow[size] = demand[p] if is_first else 0.0
-            size += 1
+            size += one
     return size

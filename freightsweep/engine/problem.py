@@ -14,12 +14,18 @@ from freightsweep.vocabulary import CLASSES, MODES, MODES_OF_CLASS
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
+Counts = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 # Kernels index with unsigned integers, which spares the test for a negative index.
-Indices = NDArray[np.uint32]
+Index = np.uint32
+Indices = NDArray[Index]
 
 # (class, mode): which links a class can use at all.
 USES_MODE = np.array([[mode in MODES_OF_CLASS[name] for mode in MODES] for name in CLASSES])
+
+
+def as_indices(*arrays: np.ndarray) -> list[Indices]:
+    return [array.astype(Index) for array in arrays]
 
 
 class Topology(NamedTuple):

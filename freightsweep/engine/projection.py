@@ -17,6 +17,7 @@ DEEPEST, SHALLOWEST = 0.02, 0.3
 STEPS_PER_ENTRY = 4  # a pass over the swaps costs about as much as a scan of the pool at this ratio
 ROUNDING = 1e-15  # a gap below it is noise, and chasing that adds more
 PASSES_BEFORE_NEWTON = 20
+FEW_ENTRIES = 5000  # with fewer, a Newton step costs as much in Python as that many passes again
 PASSES_AFTER_NEWTON = 3
 MOST_NEWTON_STEPS = 10
 
@@ -37,9 +38,11 @@ def balance(
     gap, _ = shift_all(swaps, segments, every, np.inf, every)  # measures, and shifts none
     goal = min(max(enough, deepest * gap), SHALLOWEST * gap)
     # Where passes are cheap beside a search, precision is nearly free and can save a search.
-    pass_cost = STEPS_PER_ENTRY * int(swaps.first[-1]) / max(pool.steps.used[0], 1)
+    entries = int(swaps.first[-1])
+    pass_cost = STEPS_PER_ENTRY * entries / max(len(pool.steps.arc), 1)
     goal = max(goal * min(pass_cost, 1) ** 2, ROUNDING)
-    gap = shift_until(swaps, segments, goal, gap, PASSES_BEFORE_NEWTON)
+    passes = PASSES_BEFORE_NEWTON * (2 if entries < FEW_ENTRIES else 1)
+    gap = shift_until(swaps, segments, goal, gap, passes)
     for _ in range(MOST_NEWTON_STEPS):
         if gap <= goal:
             break

@@ -8,8 +8,9 @@ Were the reach to follow closures, closing a terminal could unlock a longer, fas
 
 import numpy as np
 
+from freightsweep.engine.hierarchy import mode_graph
 from freightsweep.engine.problem import Floats, Mask, Reach, Topology
-from freightsweep.engine.trees import cost_table, grow, mode_graph, plant
+from freightsweep.engine.trees import cost_table, grow, plant
 from freightsweep.vocabulary import ROAD
 
 ROUNDING = 1e-12
@@ -37,7 +38,7 @@ def terminal_reach(
     if not len(gates):
         return Reach(*np.zeros((2, len(zones), 0), bool))
     places = np.concatenate([zones, gates])
-    forest = plant(mode_graph(topology, ROAD, places, free_flow_time), places)
+    forest = plant(mode_graph(topology, ROAD, places), places)
 
     def drayage(present: Mask) -> Floats:
         """(2, Z, T): to each terminal, and from it."""

@@ -36,13 +36,11 @@ class Routes(NamedTuple):
     leave: Indices
 
 
-def access_rules(problem: Problem) -> tuple[Reach, Exclusions]:
+def _access_rules(problem: Problem) -> tuple[Reach, Exclusions]:
     """The problem's reach and exclusions, with their defaults spelled out."""
     zones, terminals = len(problem.topology.zone_node), len(problem.topology.board_link)
-    reach = problem.reach or Reach(*np.ones((2, zones, terminals), bool))
-    rules = problem.exclusions or Exclusions(
-        *(np.zeros((0, n), bool) for n in (terminals, zones, zones))
-    )
+    reach = problem.reach or [np.ones((zones, terminals), bool)] * 2
+    rules = problem.exclusions or [np.zeros((0, n), bool) for n in (terminals, zones, zones)]
     return Reach(*map(_mask, reach)), Exclusions(*map(_mask, rules))
 
 
@@ -57,21 +55,20 @@ class Router:
     def __init__(self, wiring: Wiring, problem: Problem) -> None:
         self.wiring = wiring
         self.barrier = np.where(problem.usable, 0.0, np.inf)
-        reach, exclusions = self.rules = access_rules(problem)
-        zone, exits = np.nonzero(reach.leave)
-        first_exit = np.searchsorted(zone, np.arange(len(reach.leave) + 1)).astype(np.uint32)
+        reach, exclusions = self.rules = _access_rules(problem)
+        zone, exits = reach.leave.nonzero()
+        first_exit = zone.searchsorted(np.arange(len(reach.leave) + 1)).astype(np.uint32)
         self.access = Access(reach.board, first_exit, exits.astype(np.uint32), exclusions)
         self.forests: dict[tuple[int, int], Forest] = {}
         self._distinct: list[tuple[Forest, Floats]] = []
         for mode, own_class in ((ROAD, TRUCK), (RAIL, TRAIN)):
-            links = wiring.graphs[mode].link
-            alike = np.array_equal(self.barrier[own_class, links], self.barrier[INTERMODAL, links])
-            for classes in [[own_class, INTERMODAL]] if alike else [[own_class], [INTERMODAL]]:
-                roots = np.concatenate([wiring.roots[c, mode] for c in classes])
-                forest = plant(wiring.graphs[mode], roots)
+            graph = wiring.graphs[mode]
+            users = [c for c in (own_class, INTERMODAL) if c in wiring.classes]
+            alike = len(users) == 2 and np.array_equal(*self.barrier[users][:, graph.link])
+            for classes in [users] if alike else [[c] for c in users]:
+                forest = plant(graph, np.concatenate([wiring.roots[c, mode] for c in classes]))
                 self.forests |= {(c, mode): forest for c in classes}
-                if len(roots):
-                    self._distinct.append((forest, self.barrier[classes[0]]))
+                self._distinct.append((forest, self.barrier[classes[0]]))
 
     def cheapest(self, cost: Floats) -> Routes:
         """Grow the forests on (L,) link costs, and read each pair's route from them."""
@@ -79,11 +76,10 @@ class Router:
             grow(forest, cost + barrier)
         trips, size = self.wiring.trips, len(self.wiring.trips.origin)
         routes = Routes(np.empty(size), np.empty(size, np.uint32), np.empty(size, np.uint32))
-        has_pairs = trips.first[:-1] < trips.first[1:]
         for own_class, mode in ((TRUCK, ROAD), (TRAIN, RAIL)):
-            if has_pairs[own_class]:
+            if own_class in self.wiring.classes:
                 _direct_routes(trips, own_class, self.forests[own_class, mode], routes)
-        if has_pairs[INTERMODAL]:
+        if INTERMODAL in self.wiring.classes:
             road, rail = self.forests[INTERMODAL, ROAD], self.forests[INTERMODAL, RAIL]
             terminals, transfer = self.wiring.terminals, cost + self.barrier[INTERMODAL]
             _intermodal_routes(trips, terminals, self.access, road, rail, transfer, routes)

@@ -51,23 +51,24 @@ def shift_all(
     """
     total, count = 0.0, 0
     for j in which:
-        difference, curvature = swaps.base_cost[j], 0.0
+        difference = swaps.base_cost[j]
         for entry in range(swaps.first[j], swaps.first[j + 1]):
-            s, d = swaps.segment[entry], swaps.crossings[entry]
-            difference += d * segments.delay[s]
-            curvature += d * d * segments.slope[s]
+            difference += swaps.crossings[entry] * segments.delay[swaps.segment[entry]]
         bound = swaps.least[j] if difference > 0 else swaps.most[j]
         gap = (swaps.moved[j] - bound) * difference * swaps.weight[j]
         total += gap
         if gap > negligible:
-            _shift(swaps, segments, j, difference, curvature)
+            _shift(swaps, segments, j, difference)
             shifted[count] = j
             count += 1
     return total, count
 
 
 @inlined
-def _shift(swaps: Swaps, segments: Segments, j: int, difference: float, curvature: float) -> None:
+def _shift(swaps: Swaps, segments: Segments, j: int, difference: float) -> None:
+    curvature = 0.0
+    for entry in range(swaps.first[j], swaps.first[j + 1]):
+        curvature += swaps.crossings[entry] ** 2 * segments.slope[swaps.segment[entry]]
     low, high, before = swaps.least[j], swaps.most[j], difference
     for correction in range(MOST_CORRECTIONS):
         y = swaps.moved[j]

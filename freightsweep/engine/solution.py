@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from freightsweep.engine.pool import PathPool, path_sums, selected, spelled_out
+from freightsweep.engine.pool import path_sums, selected, spelled_out
 from freightsweep.engine.problem import Floats, Ints, Mask
 from freightsweep.engine.warm import Basis
 
@@ -55,19 +55,14 @@ class Solution:
         return max(float(self.class_gap.max()), self.split_gap)
 
     def paths(self) -> Paths:
-        used = selected(self._own_pool(), self._basis.pool.flow > 0)
+        used = selected(self._basis.pool, self._basis.pool.flow > 0)
         start, links = spelled_out(used, len(self.load))
         unit = self._basis.unit[self._basis.wiring.pairs.demand_class[used.pair]]
         return Paths(used.pair.astype(np.int32), used.flow / unit, start, links.astype(np.int32))
 
     def pair_mean(self, link_values: Floats) -> Floats:
         """(P,): the sum of `link_values` along a pair's paths, averaged by flow; 0 with no flow."""
-        pool, size = self._own_pool(), len(self.pair_cost)
+        pool, size = self._basis.pool, len(self.pair_cost)
         total = np.bincount(pool.pair, pool.flow * path_sums(pool, link_values), size)
         flow = np.bincount(pool.pair, pool.flow, size)
         return np.divide(total, flow, out=np.zeros(size), where=flow > 0)
-
-    def _own_pool(self) -> PathPool:
-        """The pool with fresh scratch space, so that threads can share a solution."""
-        pool, steps = self._basis.pool, self._basis.pool.steps
-        return pool._replace(steps=steps._replace(scratch=np.empty(steps.used[0])))

@@ -1,6 +1,7 @@
 """The outer loop: load the paths, measure the gap, add cheaper paths, move flow onto them."""
 
 import time
+from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -29,7 +30,6 @@ from freightsweep.engine.warm import Basis, inherited, rescaled
 from freightsweep.engine.wiring import Wiring, wire
 from freightsweep.vocabulary import INTERMODAL, RAIL, ROAD, TRAIN, TRUCK
 
-STEPS_PER_PAIR = 16  # a first guess: the pool grows when it must
 MARGIN = 0.2  # the known paths are balanced to this share of the gap asked for
 STALLED = 0.7  # the share of the split's gap that an iteration leaves
 LARGEST_COST = 1e150  # its square is still a number
@@ -40,6 +40,7 @@ class State(NamedTuple):
     cost: Floats  # (L,)
     spent: Floats  # (3,) flow times cost
     class_weight: Floats  # (3,) turns a class's excess cost into its gap
+    objective: float
 
 
 class Progress(NamedTuple):
@@ -50,10 +51,15 @@ class Progress(NamedTuple):
 
     @property
     def gap(self) -> float:
-        return max(float(self.class_gap.max()), self.split_gap)
+        return max(*self.class_gap.tolist(), self.split_gap)
 
 
-def equilibrate(problem: Problem, settings: Settings, start: Solution | None) -> Solution:
+def equilibrate(
+    problem: Problem,
+    settings: Settings,
+    start: Solution | None,
+    on_iteration: Callable[[int, float], None] | None = None,
+) -> Solution:
     began = time.perf_counter()
     wiring = _checked_wiring(problem, start)
     links, segments = cost_model(problem)
@@ -74,7 +80,7 @@ def equilibrate(problem: Problem, settings: Settings, start: Solution | None) ->
         return _load(pool, links, segments)
 
     if start is None:
-        pool = empty_pool(len(wiring.trips.zone_node), STEPS_PER_PAIR * len(demand))
+        pool = empty_pool(wiring.trips.first_of_bundle)
     else:
         if split and start._basis.lean is not None:
             demand = split.leaning(demand, start._basis.lean)
@@ -99,23 +105,24 @@ def equilibrate(problem: Problem, settings: Settings, start: Solution | None) ->
         found = survey(pool, router, demand, state.cost)
         pull = split.pull(demand, found.routes.cost) if split else None
         preference_cost = split.preference_cost(demand) if split else 0.0
-        objective = float((state.flows * links.base_cost).sum() + delay_integrals(segments).sum())
-        objective += preference_cost
+        objective = state.objective + preference_cost
         if problem.background is not None:
             objective += float(background_integrals(segments).sum())
         class_gap, seconds = found.excess * state.class_weight, time.perf_counter() - began
         progress.append(Progress(class_gap, objective, seconds, pull.gap if pull else 0.0))
+        if on_iteration:
+            on_iteration(len(progress) - 1, progress[-1].gap)
         # The gap hardly feels a route that is missing on empty links, though their loads do. So if
         # a few such routes are all that is left, they get one more iteration, which often ends it.
-        finishing = tidy and not converged and lacks_only_a_few(found)
-        converged = _has_converged(progress, settings)
+        was_converged, converged = converged, _has_converged(progress, settings)
+        finishing = tidy and converged and not was_converged and lacks_only_a_few(found)
         if (converged and not finishing) or len(progress) > settings.max_iterations:
             break
         if by_projection:
             found = worthwhile(found, wiring.trips, state.class_weight)
         if split and pull:
             found = found.with_routes_for((demand == 0) & (split.placed(demand, pull.wanted) > 0))
-        pool = extended(pool, router, demand, found, float(class_gap.max()))
+        pool = extended(pool, router, demand, found, max(class_gap.tolist()))
         if split and pull:
             balancing = pool, links, segments, state.class_weight, enough
             demand = project_and_shift(
@@ -164,7 +171,7 @@ def _checked_wiring(problem: Problem, start: Solution | None) -> Wiring:
     if start is None:
         check_structure(problem.topology, problem.pairs)
         check_values(problem)
-        return wire(problem.topology, problem.pairs, problem.free_flow_time + problem.fixed_cost)
+        return wire(problem.topology, problem.pairs)
     wiring = start._basis.wiring
     for old, new in ((wiring.topology, problem.topology), (wiring.pairs, problem.pairs)):
         if old is not new and not all(map(np.array_equal, old, new)):
@@ -182,14 +189,15 @@ def _without_paths(pool: PathPool, demand: Floats) -> Mask:
 def _load(pool: PathPool, links: Links, segments: Segments) -> State:
     """Flows and costs, summed afresh from the paths so that no rounding builds up."""
     flows, cost = class_flows(pool, len(links.segment)), np.empty(len(links.segment))
-    set_flows(links, segments, flows, cost)
-    if not cost.max(initial=0) < LARGEST_COST:
+    spent = np.empty(3)
+    objective, highest_cost = set_flows(links, segments, flows, cost, spent)
+    if not highest_cost < LARGEST_COST:
         raise OverflowError(
             f"the time of directed link {cost.argmax() + 1} overflows: "
             "its capacity is far too small for its power"
         )
-    spent = (flows * cost).sum(axis=1)
-    return State(flows, cost, spent, np.divide(1, spent, out=np.zeros(3), where=spent > 0))
+    class_weight = np.array([1 / total if total > 0 else 0.0 for total in spent.tolist()])
+    return State(flows, cost, spent, class_weight, objective)
 
 
 def _split_has_stalled(progress: list[Progress]) -> bool:

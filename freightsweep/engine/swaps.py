@@ -17,8 +17,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from freightsweep.engine.costs import Links, Segments
-from freightsweep.engine.jit import allocating_kernel, inlined, kernel
-from freightsweep.engine.pool import PathPool, Steps, signatures
+from freightsweep.engine.jit import inlined, kernel
+from freightsweep.engine.pool import PathPool, Signatures, bundle_steps
 from freightsweep.engine.problem import Floats, Indices
 
 # What rounding leaves on a basic path whose shares were all taken, relative to the last of them.
@@ -50,6 +50,14 @@ class Members(NamedTuple):
     sense: Floats  # 1 if the swap's y moves flow onto the path, or else -1
 
 
+class SwapTally(NamedTuple):
+    """Scratch space for one swap."""
+
+    crossings: NDArray[np.int32]  # (L,)
+    net: Floats  # (S,)
+    walked: Indices  # links
+
+
 def find_swaps(
     pool: PathPool, links: Links, segments: Segments, class_weight: Floats
 ) -> tuple[Swaps, Members]:
@@ -61,16 +69,23 @@ def find_swaps(
     )
     founders = np.empty(size, np.uint32)
     table = np.zeros(2 << size.bit_length(), np.uint32)  # a power of two, under half full
-    signature = signatures(pool, len(links.segment))
-    founders = founders[: _group(signature, members, table, np.empty(size, np.uint64), founders)]
+    keys = np.empty(size, np.uint64)
+    founders = founders[: _group(pool.signature, members, table, keys, founders)]
     size = len(founders)
     room = _entries_guess(len(links.segment)) * size
     while True:
         entries = np.empty(room, np.uint32), np.empty(room)
         swaps = Swaps(np.zeros(size + 1, np.uint32), *entries, *np.zeros((5, size)))
-        if _describe(pool, members, founders, links, segments, class_weight, swaps):
+        tally = _empty_tally(len(links.segment), len(segments.load))
+        if _describe(pool, members, founders, links, segments, class_weight, tally, swaps):
             return swaps, members
         room *= 4
+
+
+def _empty_tally(links: int, segments: int) -> SwapTally:
+    return SwapTally(
+        np.zeros(links, np.int32), np.zeros(segments), np.empty(4 * links + 4, np.uint32)
+    )
 
 
 def _entries_guess(link_count: int) -> int:
@@ -80,8 +95,10 @@ def _entries_guess(link_count: int) -> int:
 
 @kernel
 def _choose_basic_paths(pool: PathPool, path: Indices, basic: Indices, share: Floats) -> int:
-    size = first = 0
-    while first < len(pool.pair):
+    size = last = 0
+    for first in range(len(pool.pair) - 1):
+        if pool.pair[first] != pool.pair[first + 1] or first < last:
+            continue
         busiest, last = first, first + 1
         while last < len(pool.pair) and pool.pair[last] == pool.pair[first]:
             if pool.flow[last] > pool.flow[busiest]:
@@ -92,16 +109,15 @@ def _choose_basic_paths(pool: PathPool, path: Indices, basic: Indices, share: Fl
                 path[size], basic[size] = other, busiest
                 share[size] = pool.flow[busiest] / (last - first - 1)
                 size += 1
-        first = last
     return size
 
 
 @kernel
 def _group(
-    signature: NDArray[np.uint64],
+    signature: Signatures,
     members: Members,
     table: Indices,
-    keys: NDArray[np.uint64],
+    keys: Signatures,
     founders: Indices,
 ) -> int:
     """Give members with one difference of signatures one swap, through an open hash table."""
@@ -121,7 +137,7 @@ def _group(
     return count
 
 
-@allocating_kernel
+@kernel
 def _describe(
     pool: PathPool,
     members: Members,
@@ -129,32 +145,36 @@ def _describe(
     links: Links,
     segments: Segments,
     class_weight: Floats,
+    tally: SwapTally,
     swaps: Swaps,
 ) -> bool:
     """Fill in the swaps; false if their entries need more room."""
     steps, link_count = pool.steps, len(links.segment)
-    crossings, walked = np.zeros(link_count, np.int32), np.empty(4 * link_count + 4, np.uint32)
-    net = np.zeros(len(segments.load))
-    size = 0
+    crossings, net, walked = tally
+    size = bundle = 0
     for j, m in enumerate(founders):
+        while pool.pair[members.path[m]] >= steps.first_pair[bundle + 1]:
+            bundle += 1
+        parent, arc = bundle_steps(steps, bundle)
         onto, off = pool.last_step[members.path[m]], pool.last_step[members.basic[m]]
         if members.sense[m] < 0:
             onto, off = off, onto
-        demand_class = steps.arc[max(onto, off)] // link_count
+        demand_class = arc[max(onto, off)] // link_count
         swaps.weight[j] = class_weight[demand_class]
-        length = _walk_back(steps, onto, off, demand_class * link_count, crossings, walked)
+        length = _walk_back(parent, arc, onto, off, demand_class * link_count, tally)
         if size + length > len(swaps.segment):
             return False
+        base_cost = 0.0
         for a in walked[:length]:
-            swaps.base_cost[j] += crossings[a] * links.base_cost[a]
+            base_cost += crossings[a] * links.base_cost[a]
             net[links.segment[a]] += crossings[a]
             crossings[a] = 0
         for a in walked[:length]:
             s = links.segment[a]
-            swaps.segment[size], swaps.crossings[size] = s, net[s]
+            swaps.segment[np.uint32(size)], swaps.crossings[np.uint32(size)] = s, net[s]
             size += (net[s] != 0) & (segments.delay_at_capacity[s] > 0)
             net[s] = 0.0
-        swaps.first[j + 1] = size
+        swaps.base_cost[j], swaps.first[j + 1] = base_cost, size
     for m, j in enumerate(members.swap):
         gives, takes = pool.flow[members.path[m]], members.share[m]
         swaps.least[j] -= gives if members.sense[m] > 0 else takes
@@ -164,21 +184,21 @@ def _describe(
 
 @inlined
 def _walk_back(
-    steps: Steps, onto: int, off: int, first_arc: int, crossings: NDArray[np.int32], walked: Indices
+    parent: Indices, arc: Indices, onto: int, off: int, first_arc: int, tally: SwapTally
 ) -> int:
     """Count each link's crossings by one path less the other's, where the paths differ."""
-    while steps.arc[onto] == steps.arc[off] and onto != off and min(onto, off) >= steps.zones:
-        onto, off = steps.parent[onto], steps.parent[off]
+    while arc[onto] == arc[off] and onto != off and min(onto, off) > 0:
+        onto, off = parent[onto], parent[off]
     length = 0
     # The later step cannot be an ancestor of the other, so the paths have not joined there.
     later, earlier, sign = onto, off, 1
     while later != earlier:
         while later > earlier:
-            a = np.uint32(steps.arc[later] - first_arc)
-            crossings[a] += sign
-            walked[length] = a
+            a = np.uint32(arc[later] - first_arc)
+            tally.crossings[a] += sign
+            tally.walked[np.uint32(length)] = a
             length += 1
-            later = steps.parent[later]
+            later = parent[later]
         later, earlier, sign = earlier, later, -sign
     return length
 

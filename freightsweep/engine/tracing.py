@@ -1,123 +1,146 @@
-"""Copy routes out of the shortest-path trees and into the path pool."""
+"""Copy routes out of the shortest-path trees and into the path pool.
 
+The pool's steps are written afresh. Now and then, those that no path needs are left behind.
+"""
+
+import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from freightsweep.engine.drafts import (
+    UNTRACED,
+    Draft,
+    Step,
+    copy_needed_steps,
+    copy_steps,
+    empty_draft,
+    index_steps,
+    next_step,
+)
 from freightsweep.engine.jit import inlined, kernel
-from freightsweep.engine.lanes import LANES
-from freightsweep.engine.pool import PathPool, Step, Steps, compacted, next_step
-from freightsweep.engine.problem import Indices
+from freightsweep.engine.pool import PathPool, Steps, bundle_steps, first_paths
+from freightsweep.engine.problem import Counts, Indices
 from freightsweep.engine.routing import Router, Routes
-from freightsweep.engine.trees import Forest
-from freightsweep.engine.wiring import Terminals, Trips, end_nodes
-from freightsweep.vocabulary import INTERMODAL, RAIL, ROAD, TRAIN, TRUCK
+from freightsweep.engine.trails import Trail, empty_trail, follow
+from freightsweep.engine.wiring import Terminals, Trips, Wiring, end_nodes
+from freightsweep.vocabulary import INTERMODAL, RAIL, ROAD, TRUCK
 
-LEGS = {TRUCK: (ROAD,), TRAIN: (RAIL,), INTERMODAL: (ROAD, RAIL, ROAD)}
-
-
-class Trail(NamedTuple):
-    """The steps already made from one forest, so that the next path can share them."""
-
-    forest: Forest
-    key: NDArray[np.int64]  # (V,) which tree, entered from which step, last came to the vertex
-    step: Indices  # (V,)
-    pending: Indices  # (V,) a stack of edges
+GROWTH_TO_TIDY = 1.25  # of the steps, since they were last all needed
+SPARE_ROUTES = 2  # a first guess at the room that a bundle needs, in the longest routes
+BUNDLES_PER_CALL = 400  # Ctrl-C is only seen between kernels
 
 
-def trace(
-    pool: PathPool, router: Router, routes: Routes, pairs: Indices
-) -> tuple[PathPool, Indices]:
-    """The last step of each pair's route, and the pool, which is a new one if it had to grow."""
-    wiring, trips = router.wiring, router.wiring.trips
-    ends, first = np.empty(len(pairs), np.uint32), np.searchsorted(pairs, trips.first)
-    longest = 3 * len(wiring.topology.through) + 2
-    for demand_class, modes in LEGS.items():
-        done, last = first[demand_class : demand_class + 2]
-        arc = demand_class * len(wiring.topology.tail)
+class Source(NamedTuple):
+    """Where one class's routes are read from."""
+
+    trails: tuple[Trail, ...]
+    trips: Trips
+    terminals: Terminals
+    routes: Routes
+
+
+class TraceJob(NamedTuple):
+    """The bundles for one call of the kernel."""
+
+    first_path: Counts  # (B + 1,)
+    first_bundle: int
+    end_bundle: int
+    tidy: bool  # leave behind the steps that no path needs
+    longest: int  # the most steps that a route can have
+
+
+def traced(pool: PathPool, router: Router, routes: Routes, count: int) -> PathPool:
+    """The pool with steps for its `count` untraced paths, which are their pairs' routes.
+
+    Their signatures are filled in where they stand.
+    """
+    wiring, old = router.wiring, pool.steps
+    link_count, longest = len(wiring.topology.tail), 3 * len(wiring.topology.through) + 2
+    room = len(old.arc) + _new_steps_guess(wiring, count)
+    first, last_step = np.zeros(len(old.first), np.int64), np.empty_like(pool.last_step)
+    steps = Steps(old.first_pair, first, np.empty(room, Step), np.empty(room, np.uint32), 0, 0)
+    draft = empty_draft(old.most + SPARE_ROUTES * longest, link_count)
+    first_path, tidy = first_paths(pool), len(old.arc) > GROWTH_TO_TIDY * old.last_needed
+    first_bundle = old.first_pair.searchsorted(wiring.trips.first).tolist()
+    for demand_class in wiring.classes:
+        done, last = first_bundle[demand_class : demand_class + 2]
         while done < last:
-            if len(pool.steps.arc) - pool.steps.used[0] < longest:
-                pool = _with_room(pool, ends[:done], longest)
-            trails = tuple(_trail(router.forests[demand_class, mode]) for mode in modes)
-            todo = pool.steps, trips, pairs[done:last], ends[done:last], arc, longest
-            if demand_class == INTERMODAL:
-                done += _trace_intermodal(*todo, trails, wiring.terminals, routes)
-            else:
-                done += _trace_direct(*todo, trails[0])
-    return pool, ends
+            end = min(done + BUNDLES_PER_CALL, last)
+            source = Source(_trails(router, demand_class), wiring.trips, wiring.terminals, routes)
+            job = TraceJob(first_path, done, end, tidy, longest)
+            done = _trace(pool, job, source, draft, steps, last_step)
+            if done < end and draft.used[0] + longest > len(draft.arc):
+                draft = empty_draft(2 * len(draft.arc), link_count)
+            elif done < end:
+                steps = steps._replace(parent=np.tile(steps.parent, 2), arc=np.tile(steps.arc, 2))
+    size, most = int(first[-1]), int((first[1:] - first[:-1]).max())
+    needed = size if tidy else old.last_needed
+    steps = Steps(old.first_pair, first, steps.parent[:size], steps.arc[:size], most, needed)
+    return PathPool(steps, pool.pair, last_step, pool.signature, pool.flow)
 
 
-def _with_room(pool: PathPool, ends: Indices, spare: int) -> PathPool:
-    """Compact the pool, keeping and renumbering the `ends` that are not yet among its paths."""
-    both = compacted(pool._replace(last_step=np.concatenate([pool.last_step, ends])), spare)
-    known, ends[:] = np.split(both.last_step, [len(pool.flow)])
-    return both._replace(last_step=known)
+def _trails(router: Router, demand_class: int) -> tuple[Trail, ...]:
+    """Always three, so that one kernel serves every class."""
+    first_arc = demand_class * len(router.wiring.topology.tail)
+    if demand_class == INTERMODAL:
+        forests = (router.forests[INTERMODAL, mode] for mode in (ROAD, RAIL, ROAD))
+        return tuple(empty_trail(forest, first_arc) for forest in forests)
+    mode = ROAD if demand_class == TRUCK else RAIL
+    return (empty_trail(router.forests[demand_class, mode], first_arc),) * 3
 
 
-def _trail(forest: Forest) -> Trail:
-    size = len(forest.tree)
-    return Trail(forest, np.full(size, -1), np.empty(size, np.uint32), np.empty(size, np.uint32))
+def _new_steps_guess(wiring: Wiring, routes: int) -> int:
+    """On a map, a path's length goes with the root of the number of links."""
+    whole_trees = len(wiring.trips.first_of_bundle) * len(wiring.topology.through)
+    return min(2 * math.isqrt(len(wiring.topology.tail)) * routes, whole_trees)
+
+
+@kernel
+def _trace(
+    pool: PathPool, job: TraceJob, source: Source, draft: Draft, steps: Steps, last_step: Indices
+) -> int:
+    """Write the bundles' new `steps` while there is room; return the first that is not written."""
+    for bundle in range(job.first_bundle, job.end_bundle):
+        parent, arc = bundle_steps(pool.steps, bundle)
+        first, end = np.uint32(job.first_path[bundle]), np.uint32(job.first_path[bundle + 1])
+        for path in range(first, end):
+            last_step[path] = pool.last_step[path]
+        if job.tidy:
+            draft.used[0] = copy_needed_steps(parent, arc, draft, last_step[first:end])
+        else:
+            draft.used[0] = copy_steps(parent, arc, draft.parent, draft.arc)
+        is_indexed = False
+        for path in range(first, end):
+            if last_step[path] != UNTRACED:
+                continue
+            if draft.used[0] + job.longest > len(draft.arc):
+                return bundle
+            if not is_indexed:
+                index_steps(draft)
+                is_indexed = True
+            last_step[path] = _route(draft, source, bundle, pool.pair[path])
+            pool.signature[path] = draft.signature[last_step[path]]
+        steps.first[bundle + 1] = steps.first[bundle] + draft.used[0]
+        if steps.first[bundle + 1] > len(steps.arc):
+            return bundle
+        parent, arc = bundle_steps(steps, bundle)
+        copy_steps(draft.parent[: len(arc)], draft.arc[: len(arc)], parent, arc)
+    return job.end_bundle
 
 
 @inlined
-def _follow(
-    steps: Steps, trail: Trail, start: Step, from_node: int, to_node: int, arc: int
-) -> Step:
-    """Continue the path that ends in step `start` along a tree; return its new last step."""
-    graph = trail.forest.graph
-    root, v = graph.vertex[from_node], graph.vertex[to_node]
-    tree = trail.forest.tree[root]
-    last_edge = trail.forest.edge[tree // LANES]
-    key = np.int64(start) << 32 | np.int64(tree)
-    trail.key[root], trail.step[root] = key, start
-    depth = 0
-    while trail.key[v] != key:
-        trail.pending[depth] = last_edge[v, tree % LANES]
-        v = graph.tail[trail.pending[depth]]
-        depth += 1
-    step = trail.step[v]
-    for level in range(depth - 1, -1, -1):
-        e = trail.pending[level]
-        step = next_step(steps, step, arc + graph.link[e])
-        trail.key[graph.head[e]], trail.step[graph.head[e]] = key, step
-    return step
-
-
-@kernel
-def _trace_direct(
-    steps: Steps, trips: Trips, pairs: Indices, ends: Indices, arc: int, longest: int, trail: Trail
-) -> int:
-    """Trace the pairs' routes while there is room; return how many are done."""
-    for i, p in enumerate(pairs):
-        if len(steps.arc) - steps.used[0] < longest:
-            return i
-        origin, destination = end_nodes(trips, p)
-        ends[i] = _follow(steps, trail, trips.origin[p], origin, destination, arc)
-    return len(pairs)
-
-
-@kernel
-def _trace_intermodal(
-    steps: Steps,
-    trips: Trips,
-    pairs: Indices,
-    ends: Indices,
-    arc: int,
-    longest: int,
-    trails: tuple[Trail, ...],
-    terminals: Terminals,
-    routes: Routes,
-) -> int:
+def _route(draft: Draft, source: Source, bundle: int, p: int) -> Step:
+    """The last step of the pair's route. Only a container goes beyond the first trail."""
+    trails, trips, terminals, routes = source
     pickup, ride, delivery = trails
-    for i, p in enumerate(pairs):
-        if len(steps.arc) - steps.used[0] < longest:
-            return i
-        origin, destination = end_nodes(trips, p)
-        a, b = routes.board[p], routes.leave[p]
-        step = _follow(steps, pickup, trips.origin[p], origin, terminals.road_node[a], arc)
-        step = next_step(steps, step, arc + terminals.board_link[a])
-        step = _follow(steps, ride, step, terminals.rail_node[a], terminals.rail_node[b], arc)
-        step = next_step(steps, step, arc + terminals.leave_link[b])
-        ends[i] = _follow(steps, delivery, step, terminals.road_node[b], destination, arc)
-    return len(pairs)
+    origin, destination = end_nodes(trips, p)
+    by_container, a, b = p >= trips.first[INTERMODAL], routes.board[p], routes.leave[p]
+    stop = terminals.road_node[a] if by_container else destination
+    step = follow(draft, pickup, bundle, np.uint32(0), origin, stop)
+    if not by_container:
+        return step
+    step = next_step(draft, step, np.uint32(ride.first_arc + terminals.board_link[a]))
+    step = follow(draft, ride, bundle, step, terminals.rail_node[a], terminals.rail_node[b])
+    step = next_step(draft, step, np.uint32(ride.first_arc + terminals.leave_link[b]))
+    return follow(draft, delivery, bundle, step, terminals.road_node[b], destination)

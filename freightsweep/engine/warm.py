@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from freightsweep.engine.pool import PathPool, compacted, path_sums, selected
+from freightsweep.engine.pool import PathPool, path_sums, selected
 from freightsweep.engine.problem import Exclusions, Floats, Ints, Mask, Reach
 from freightsweep.engine.routing import Router
 from freightsweep.engine.wiring import Wiring
@@ -25,11 +25,12 @@ class Basis(NamedTuple):
 
 def inherited(basis: Basis, router: Router, demand: Floats) -> PathPool:
     """A new pool, in which a pair either carries all its demand or has no path."""
-    pool = compacted(basis.pool)
+    pool = basis.pool._replace(flow=basis.pool.flow.copy())
     keep = np.ones(len(pool.flow), bool)
     if (newly_closed := router.barrier > basis.barrier).any():
         keep &= path_sums(pool, newly_closed) == 0
-    if not all(map(np.array_equal, chain(*basis.rules), chain(*router.rules))):
+    same_rules = map(np.array_equal, chain(*basis.rules), chain(*router.rules))
+    if INTERMODAL in router.wiring.classes and not all(same_rules):
         keep &= _has_eligible_terminals(pool, router)
     return rescaled(pool, demand, keep)
 

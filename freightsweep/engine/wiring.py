@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from freightsweep.engine.hierarchy import Graph, mode_graph
 from freightsweep.engine.jit import inlined
-from freightsweep.engine.problem import Floats, Indices, Ints, Pairs, Topology
-from freightsweep.engine.trees import Graph, mode_graph
+from freightsweep.engine.problem import Indices, Ints, Pairs, Topology, as_indices
 from freightsweep.vocabulary import INTERMODAL, RAIL, ROAD, TRAIN, TRUCK
 
 
@@ -15,6 +15,7 @@ class Trips(NamedTuple):
     """`Pairs`, as kernels read them."""
 
     first: Indices  # (4,) each class's first pair
+    first_of_bundle: Indices  # (B + 1,) the first pair of each run with one class and origin
     origin: Indices  # (P,) zone
     destination: Indices  # (P,) zone
     zone_node: Indices  # (Z,)
@@ -39,30 +40,30 @@ class Wiring:
     topology: Topology
     pairs: Pairs
     trips: Trips
+    classes: tuple[int, ...]  # that have pairs
     terminals: Terminals
     graphs: tuple[Graph, Graph]  # road, rail
     roots: dict[tuple[int, int], Ints]  # by class and mode: the nodes whose trees it needs
 
 
-def wire(topology: Topology, pairs: Pairs, typical_cost: Floats) -> Wiring:
-    def indices(*arrays: Ints) -> list[Indices]:
-        return [array.astype(np.uint32) for array in arrays]
-
+def wire(topology: Topology, pairs: Pairs) -> Wiring:
     first = np.searchsorted(pairs.demand_class, np.arange(4, dtype=np.int32)).astype(np.uint32)
-    trips = Trips(first, *indices(pairs.origin, pairs.destination, topology.zone_node))
+    changes = np.flatnonzero(pairs.origin[1:] != pairs.origin[:-1]) + 1
+    bundles = np.union1d(changes, first)
+    trips = Trips(first, *as_indices(bundles, pairs.origin, pairs.destination, topology.zone_node))
     gates, yards = topology.tail[topology.board_link], topology.head[topology.board_link]
-    terminals = Terminals(*indices(gates, yards, topology.board_link, topology.leave_link))
+    terminals = Terminals(*as_indices(gates, yards, topology.board_link, topology.leave_link))
     origins = [
         topology.zone_node[np.flatnonzero(np.bincount(pairs.origin[first[c] : first[c + 1]]))]
         for c in range(3)
     ]
-    rooted = slice(None if len(origins[INTERMODAL]) else 0)  # no containers, no trees at terminals
     roots = {
         (TRUCK, ROAD): origins[TRUCK],
         (TRAIN, RAIL): origins[TRAIN],
-        (INTERMODAL, ROAD): np.concatenate([origins[INTERMODAL], gates[rooted]]),
-        (INTERMODAL, RAIL): yards[rooted],
+        (INTERMODAL, ROAD): np.concatenate([origins[INTERMODAL], gates]),
+        (INTERMODAL, RAIL): yards,
     }
-    road = mode_graph(topology, ROAD, np.concatenate([topology.zone_node, gates]), typical_cost)
-    rail = mode_graph(topology, RAIL, np.concatenate([topology.zone_node, yards]), typical_cost)
-    return Wiring(topology, pairs, trips, terminals, (road, rail), roots)
+    road = mode_graph(topology, ROAD, np.concatenate([topology.zone_node, gates]))
+    rail = mode_graph(topology, RAIL, np.concatenate([topology.zone_node, yards]))
+    classes = tuple(c for c in range(3) if len(origins[c]))
+    return Wiring(topology, pairs, trips, classes, terminals, (road, rail), roots)

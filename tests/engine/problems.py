@@ -27,14 +27,19 @@ def road_problem(tail, head, trips, time, capacity, alpha=0.15, power=4.0):
     )
 
 
-def grid_problem(seed, side=5, pairs=150, demand=10.0, **curve):
-    """A two-way street grid with random times, capacities and trips."""
-    random = np.random.default_rng(seed)
+def grid_links(side):
+    """The tails and heads of a street grid: every street one way, and then the other."""
     node = np.arange(side * side).reshape(side, side)
     one = np.r_[node[:-1].ravel(), node[:, :-1].ravel()]
     other = np.r_[node[1:].ravel(), node[:, 1:].ravel()]
-    tail, head = np.r_[one, other], np.r_[other, one]
-    ends = (tuple(random.choice(node.size, 2, replace=False)) for _ in range(pairs))
+    return np.r_[one, other], np.r_[other, one]
+
+
+def grid_problem(seed, side=5, pairs=150, demand=10.0, **curve):
+    """A two-way street grid with random times, capacities and trips."""
+    random = np.random.default_rng(seed)
+    tail, head = grid_links(side)
+    ends = (tuple(random.choice(side * side, 2, replace=False)) for _ in range(pairs))
     trips = {pair: demand * random.lognormal() for pair in ends}
     time, capacity = random.uniform(1, 3, len(tail)), random.uniform(50, 150, len(tail))
     return road_problem(tail, head, trips, time, capacity, **curve)

@@ -60,10 +60,35 @@ def test_paths_join_their_pairs_carry_their_demand_and_sum_to_the_link_flows():
 
 
 def test_pools_that_start_too_small_grow(monkeypatch):
-    monkeypatch.setattr("freightsweep.engine.solver.STEPS_PER_PAIR", 0)
+    monkeypatch.setattr("freightsweep.engine.tracing._new_steps_guess", lambda *_: 0)
+    monkeypatch.setattr("freightsweep.engine.tracing.SPARE_ROUTES", 0)
+    monkeypatch.setattr("freightsweep.engine.tracing.BUNDLES_PER_CALL", 7)
     monkeypatch.setattr("freightsweep.engine.swaps._entries_guess", lambda _: 1)
     problem = grid_problem(seed=5, side=8, pairs=400)
     assert true_gap(problem, engine.solve(problem, Settings(gap=1e-10)).load) < 1.01e-10
+
+
+def test_the_order_of_the_pairs_changes_no_load():
+    problem = grid_problem(seed=7)
+    order = np.random.default_rng(0).permutation(len(problem.demand))
+    pairs = engine.Pairs(*(values[order] for values in problem.pairs))
+    shuffled = replace(problem, pairs=pairs, demand=problem.demand[order])
+    assert true_gap(problem, engine.solve(shuffled, TIGHT).load) < 1.01e-12
+
+
+def test_a_long_chain_of_warm_starts_does_not_pile_up_steps():
+    problem, solution = grid_problem(seed=8, side=8), None
+    random = np.random.default_rng(0)
+    for _ in range(30):
+        time = random.uniform(1, 3, len(problem.alpha))
+        solution = engine.solve(replace(problem, free_flow_time=time), start=solution)
+    assert len(solution._basis.pool.steps.arc) < 2 * len(solution.paths().links)
+
+
+def test_each_iteration_is_reported_with_its_gap():
+    told = []
+    solution = engine.solve(grid_problem(seed=1), on_iteration=lambda *news: told.append(news))
+    assert told == list(enumerate(solution.history.class_gap.max(axis=1)))
 
 
 def test_threads_sharing_one_start_get_the_same_bits_and_leave_it_alone():
@@ -109,7 +134,7 @@ def test_arrays_that_the_kernels_cannot_take_are_refused(change, message):
 
 def test_nothing_is_compiled_after_the_kernels_are_loaded():
     def compiled():
-        modules = [module for name, module in sys.modules.items() if name.startswith("engine.")]
+        modules = [m for name, m in sys.modules.items() if name.startswith("freightsweep.engine.")]
         kernels = {f for m in modules for f in vars(m).values() if hasattr(f, "overloads")}
         return {(f.__name__, signature) for f in kernels for signature in f.overloads}
 
@@ -119,4 +144,5 @@ def test_nothing_is_compiled_after_the_kernels_are_loaded():
         array.flags.writeable = False
     solution = engine.solve(problem, TIGHT)
     engine.solve(problem, Settings(0, 2, "frank-wolfe"), solution).paths()
+    assert before
     assert compiled() == before
