@@ -1,24 +1,24 @@
-"""Measure the engine, print the figures as Markdown, and draw the convergence plot.
+"""Measure the engine, and print the figures as Markdown. Name some parts to run only those.
 
-It needs the `benchmarks` extra and FREIGHTSWEEP_REFERENCE_DATA, and takes about five minutes.
+It needs FREIGHTSWEEP_REFERENCE_DATA. The rivals and the plot need the `benchmarks` extra.
 """
 
+import argparse
 import itertools
 import json
 import os
 import subprocess
 import sys
-import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+import yaml
 
-from benchmarks.solver.large import write_network
-from benchmarks.solver.plot import draw_convergence
-from benchmarks.solver.rival import RivalRun, run_aequilibrae
+from benchmarks.solver.networks import LARGE, MEDIUM, national, published
+from benchmarks.solver.rivals import RivalRun, run_aequilibrae, run_pytraf
 from benchmarks.solver.timing import measure, timed
 from freightsweep import engine
 from freightsweep.engine import Settings
@@ -28,78 +28,85 @@ from freightsweep.store.blocks import snake
 
 ROOT = Path(__file__).parents[2]
 TIGHT = Settings(gap=1e-10)
-TNTP = {
-    "Sioux Falls": ("SiouxFalls/SiouxFalls", {}),
-    "Barcelona": ("Barcelona/Barcelona", {}),
-    "Chicago Sketch": (
-        "Chicago-Sketch/ChicagoSketch",
-        {"toll_weight": 0.02, "distance_weight": 0.04},
-    ),
-}
+MEASURES = "Measure", "Result", "Detail", "Rechecked gap"
+PATIENCE = 20  # AequilibraE's iterations on a large network, where it stays far from 1e-6
 Row = tuple[str, ...]
 
 
-def published(name: str) -> Plan:
-    stem, model = TNTP[name]
-    folder = Path(os.environ["FREIGHTSWEEP_REFERENCE_DATA"], "tntp")
-    return load_plan({"network": folder / f"{stem}_net.tntp", "model": model})
-
-
-def national(**model: float) -> dict[str, Any]:
-    rate = {"truck": 0.0117, "rail": 0.0115, "intermodal": 0.0285}
-    return {
-        "network": "builtin:us",
-        "growth": {"base_year": 2007, "rate": rate},
-        "model": {"road_capacity_share": 0.3, **model},
-    }
-
-
-def against_the_yardstick() -> Iterator[Row]:
-    for name in ("Barcelona", "Chicago Sketch"):
-        run = measure(published(name), TIGHT, repeats=9)
+def medium_networks() -> Iterator[Row]:
+    yield MEASURES
+    cases = [(f"{name} to 1e-10", published(name), TIGHT) for name in MEDIUM]
+    for name, plan, settings in [
+        *cases,
+        ("`builtin:us` to 1e-6", load_plan(national()), Settings()),
+    ]:
+        run = measure(plan, settings, repeats=9)
         detail = f"{run.seconds:.3f} s, {run.solution.iterations} iterations"
-        yield f"{name} to 1e-10", f"{run.passes:.1f} passes", detail, f"{run.rechecked_gap:.0e}"
+        yield name, f"{run.passes:.1f} passes", detail, f"{run.rechecked_gap:.0e}"
 
 
-def against_aequilibrae(rivals: dict[str, RivalRun]) -> Iterator[Row]:
-    for name, rival in rivals.items():
-        run = measure(published(name), Settings(gap=1e-6))
-        yield (
-            f"{name} to 1e-6, against AequilibraE",
-            f"{rival.seconds / run.seconds:.0f} times faster",
-            f"{run.seconds:.3f} s against {rival.seconds:.1f} s ({len(rival.gaps)} iterations)",
-            f"{run.rechecked_gap:.0e} and {rival.rechecked_gap:.1e}",
+def large_networks() -> Iterator[Row]:
+    yield "To 1e-6", "Links", "Pairs", "Passes", "Seconds", "Iterations", "MiB", "Rechecked gap"
+    for name in LARGE:
+        command = [sys.executable, "-m", "benchmarks.solver.large", name]
+        yield tuple(json.loads(subprocess.check_output(command, cwd=ROOT)))
+
+
+def against_pytraf() -> Iterator[Row]:
+    return _against("pytraf", lambda _, plan: run_pytraf(plan, 1e-6))
+
+
+def against_aequilibrae() -> Iterator[Row]:
+    def run(name: str, plan: Plan) -> RivalRun:
+        return (
+            run_aequilibrae(plan, 1e-6, PATIENCE) if name in LARGE else run_aequilibrae(plan, 1e-6)
         )
+
+    return _against("AequilibraE", run)
+
+
+def _against(rival: str, run: Callable[[str, Plan], RivalRun]) -> Iterator[Row]:
+    yield "Network", f"{rival}'s time over ours to 1e-6", "Its iterations", "Its rechecked gap"
+    for name in (*MEDIUM, *LARGE):
+        plan = published(name)
+        ours, theirs = measure(plan, Settings(), 1 if name in LARGE else 5), run(name, plan)
+        ratio = (
+            f"{theirs.seconds / ours.seconds:.1f} ({theirs.seconds:.3g} s, {ours.seconds:.3g} s)"
+        )
+        yield name, ratio, str(theirs.iterations), f"{theirs.rechecked_gap:.1e}"
 
 
 def warm_starts() -> Iterator[Row]:
+    yield MEASURES
     for study, most in (("beta", 32), ("terminals", 32), ("national", 64)):
-        plan = load_plan(ROOT / "configs" / f"{study}.yaml")
-        builder, rechecker = ProblemBuilder(plan), Rechecker(plan)
+        config = yaml.safe_load((ROOT / "configs" / f"{study}.yaml").read_text("utf-8"))
+        config.get("model", {}).pop("mode_elasticity", None)  # mode shift has its own benchmark
+        plan = load_plan(config)
         # From the middle of the walk, so that a large grid is not judged by its lightest corner.
         walk = snake(plan.shape)
-        first, *others = walk[(len(walk) - most) // 2 :][:most]
-        solution, cold, warm, gap = (
-            engine.solve(builder.problem(plan.scenario(first))),
-            0.0,
-            0.0,
-            0.0,
-        )
-        for index in others:
-            problem = builder.problem(plan.scenario(index))
-            cold += timed(lambda: engine.solve(problem))[1]  # noqa: B023
-            solution, seconds = timed(lambda: engine.solve(problem, start=solution))  # noqa: B023
-            warm += seconds
-            gap = max(gap, rechecker.recheck(plan.scenario(index), solution.class_flow).gap)
-        yield (
-            f"Warm against cold starts, {len(others)} steps through `{study}.yaml`",
-            f"{cold / warm:.1f} times faster",
-            f"{warm / len(others):.3f} s against {cold / len(others):.3f} s a scenario",
-            f"{gap:.1e}",
-        )
+        yield _warm_against_cold(f"`{study}.yaml`", plan, walk[(len(walk) - most) // 2 :][:most])
+
+
+def _warm_against_cold(name: str, plan: Plan, walk: Sequence[tuple[int, ...]]) -> Row:
+    builder, rechecker = ProblemBuilder(plan), Rechecker(plan)
+    first, *others = (plan.scenario(index) for index in walk)
+    solution, cold, warm, gap = engine.solve(builder.problem(first)), 0.0, 0.0, 0.0
+    for scenario in others:
+        problem = builder.problem(scenario)
+        cold += timed(partial(engine.solve, problem))[1]
+        solution, seconds = timed(partial(engine.solve, problem, start=solution))
+        warm += seconds
+        gap = max(gap, rechecker.recheck(scenario, solution.class_flow).gap)
+    return (
+        f"Warm against cold starts, {len(others)} steps through {name}",
+        f"{cold / warm:.1f} times faster",
+        f"{1000 * warm / len(others):.1f} ms against {1000 * cold / len(others):.1f} ms a scenario",
+        f"{gap:.1e}",
+    )
 
 
 def stiff_problems() -> Iterator[Row]:
+    yield MEASURES
     plan, worst_gap, most = published("Sioux Falls"), 0.0, 0
     network = replace(plan.network, links=plan.network.links.assign(alpha=1.0, beta=15.0))
     for scale in np.linspace(0.9, 1.5, 7):
@@ -121,25 +128,15 @@ def stiff_problems() -> Iterator[Row]:
     )
 
 
-def ten_times_larger() -> Iterator[Row]:
-    with tempfile.TemporaryDirectory() as folder:
-        write_network(Path(folder))
-        for name, study in (
-            ("`builtin:us`", national()),
-            ("Ten times larger", {"network": folder}),
-        ):
-            command = [sys.executable, "-m", "benchmarks.solver.large", json.dumps(study)]
-            run = json.loads(subprocess.check_output(command, cwd=ROOT))
-            road, rail = (" and ".join(f"{x:.2f}" for x in mode) for mode in run["congestion"])
-            yield (
-                "{} ({:,} links, {:,} pairs) to 1e-6".format(name, *run["size"]),
-                f"{run['passes']:.1f} passes, {run['peak_mib']:.0f} MiB",
-                f"{run['seconds']:.2f} s, {run['iterations']} iterations; road {road}, rail {rail}",
-                f"{run['rechecked_gap']:.0e}",
-            )
-
-
 def the_papers_comparison() -> Iterator[Row]:
+    yield (
+        "Algorithm",
+        "Stops at 1e-4 in",
+        "Iterations",
+        "Seconds",
+        "True gap",
+        "Normalized objective",
+    )
     plan = load_plan(national())
     for stop, algorithm in itertools.product(
         ("objective-change", "gap"), ("gradient-projection", "frank-wolfe")
@@ -149,36 +146,43 @@ def the_papers_comparison() -> Iterator[Row]:
         yield algorithm, stop, *map(str, figures), f"{run.solution.normalized_objective:.4f}"
 
 
-def print_table(header: Row, rows: Iterator[Row]) -> None:
-    for row in itertools.chain([header, ("---",) * len(header)], rows):
-        print("|", " | ".join(row), "|", flush=True)
-    print()
+def convergence_plot() -> Iterator[Row]:
+    from benchmarks.solver.plot import draw_convergence
+
+    plans = {"Chicago Sketch": published("Chicago Sketch"), "builtin:us": load_plan(national())}
+    rivals = {"Chicago Sketch": run_aequilibrae(plans["Chicago Sketch"], 1e-6)}
+    file = Path("docs", "images", "convergence.png")
+    draw_convergence(plans, rivals, ROOT / file)
+    yield from [("Drawn",), (str(file),)]
+
+
+PARTS = {
+    "medium": medium_networks,
+    "large": large_networks,
+    "warm": warm_starts,
+    "stiff": stiff_problems,
+    "paper": the_papers_comparison,
+    "pytraf": against_pytraf,
+    "aequilibrae": against_aequilibrae,
+    "plot": convergence_plot,
+}
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.solver", description=__doc__)
+    parser.add_argument("parts", nargs="*", default=PARTS, help=f"any of {', '.join(PARTS)}")
+    parts = parser.parse_args().parts
+    if unknown := [part for part in parts if part not in PARTS]:
+        parser.error(f"there is no part {unknown[0]}; choose from {', '.join(PARTS)}")
     if "FREIGHTSWEEP_REFERENCE_DATA" not in os.environ:
-        sys.exit("Set FREIGHTSWEEP_REFERENCE_DATA to the folder that holds tntp/.")
+        parser.error("set FREIGHTSWEEP_REFERENCE_DATA to the folder that holds tntp/ and large/")
     engine.load_kernels()
-    rivals = {name: run_aequilibrae(published(name), 1e-6) for name in list(TNTP)[1:]}
-    rows = itertools.chain(
-        against_the_yardstick(),
-        against_aequilibrae(rivals),
-        warm_starts(),
-        stiff_problems(),
-        ten_times_larger(),
-    )
-    print_table(("Measure", "Result", "Detail", "Rechecked gap"), rows)
-    header = (
-        "Algorithm",
-        "Stops at 1e-4 in",
-        "Iterations",
-        "Seconds",
-        "True gap",
-        "Normalized objective",
-    )
-    print_table(header, the_papers_comparison())
-    plans = {"Chicago Sketch": published("Chicago Sketch"), "builtin:us": load_plan(national())}
-    draw_convergence(plans, rivals, ROOT / "docs" / "images" / "convergence.png")
+    for part in parts:
+        rows = PARTS[part]()
+        header = next(rows)
+        for row in itertools.chain([header, ("---",) * len(header)], rows):
+            print("|", " | ".join(row), "|", flush=True)
+        print()
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from benchmarks.solver.rival import RivalRun
+from benchmarks.solver.rivals import RivalRun
 from freightsweep import engine
 from freightsweep.scenarios import Plan, ProblemBuilder
 

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from freightsweep import engine
+from freightsweep.engine.problem import Floats
 from freightsweep.recheck import Rechecker
 from freightsweep.scenarios import Plan, ProblemBuilder, make_plan
 
@@ -29,23 +30,32 @@ def timed(work: Callable[[], Result]) -> tuple[Result, float]:
     return result, time.process_time() - began
 
 
+def set_up_and_solve(
+    plan: Plan, settings: engine.Settings
+) -> tuple[engine.Problem, engine.Solution]:
+    """A study of one scenario, from its tables as read."""
+    builder = ProblemBuilder(make_plan(plan.study, plan.table_network, plan.demand))
+    problem = builder.problem(plan.scenario(()))
+    return problem, engine.solve(problem, settings)
+
+
 def measure(plan: Plan, settings: engine.Settings, repeats: int = 5) -> Measured:
-    """A study of one scenario, from its tables as read; the best of runs that alternate."""
-
-    def set_up_and_solve() -> tuple[engine.Problem, engine.Solution]:
-        problem = ProblemBuilder(make_plan(plan.study, plan.table_network, plan.demand)).problem(
-            plan.scenario(())
-        )
-        return problem, engine.solve(problem, settings)
-
+    """The best of solves and passes that alternate."""
     engine.load_kernels()
     solves, passes = [], []
     for _ in range(repeats):
-        (problem, solution), seconds = timed(set_up_and_solve)
+        (problem, solution), seconds = timed(lambda: set_up_and_solve(plan, settings))
         solves.append(seconds)
         passes.append(dijkstra_pass(problem, solution))
-    gap = Rechecker(plan).recheck(plan.scenario(()), solution.class_flow).gap
+    gap = rechecked_gap(plan, solution.class_flow)
     return Measured(solution, min(solves), min(solves) / min(passes), gap)
+
+
+def rechecked_gap(plan: Plan, class_flow: Floats) -> float:
+    rechecked = Rechecker(plan).recheck(plan.scenario(()), class_flow)
+    if faults := rechecked.faults():
+        raise RuntimeError(f"the flows are not feasible: {faults}")
+    return rechecked.gap
 
 
 def dijkstra_pass(problem: engine.Problem, solution: engine.Solution) -> float:
