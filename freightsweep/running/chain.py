@@ -25,13 +25,14 @@ def solve_chain(
     scenarios: Iterable[Scenario],
     keep: Callable[[Solved], Kept],
     settings: Settings | None = None,
+    on_iteration: Callable[[int, float], None] | None = None,
 ) -> Iterator[Kept | Exception]:
     """What `keep` makes of each scenario, or why it failed. `settings` replace the study's."""
-    start = None
+    settings, start = settings or builder.plan.study.solver, None
     for scenario in scenarios:
         try:
             problem = builder.problem(scenario)
-            solution = engine.solve(problem, settings or builder.plan.study.solver, start)
+            solution = engine.solve(problem, settings, start, on_iteration=on_iteration)
             if not (np.isfinite(solution.class_flow).all() and np.isfinite(solution.objective)):
                 raise OverflowError(
                     "times grew beyond any number; check demand, capacities and beta"
@@ -45,9 +46,12 @@ def solve_chain(
 
 
 def solve_one(
-    builder: ProblemBuilder, scenario: Scenario, settings: Settings | None = None
+    builder: ProblemBuilder,
+    scenario: Scenario,
+    settings: Settings | None = None,
+    on_iteration: Callable[[int, float], None] | None = None,
 ) -> Solved:
-    [solved] = solve_chain(builder, [scenario], lambda solved: solved, settings)
+    [solved] = solve_chain(builder, [scenario], lambda solved: solved, settings, on_iteration)
     if isinstance(solved, Exception):
         raise solved
     return solved

@@ -1,8 +1,11 @@
 """How a run tells of its progress without printing."""
 
+import time
+from collections.abc import Callable
 from typing import Protocol
 
 COMPILING = "Compiling the engine. This happens once, and may take a minute."
+QUIET_SECONDS = 3.0
 
 
 class Observer(Protocol):
@@ -20,3 +23,19 @@ class Silent:
 
     def advance(self, scenarios: int) -> None:
         pass
+
+
+def telling_of_gaps(observer: Observer, wanted: float) -> Callable[[int, float], None]:
+    """For the engine to call after each iteration. A short solve says nothing."""
+    began = told = time.monotonic()
+
+    def tell(iteration: int, gap: float) -> None:
+        nonlocal told
+        if (now := time.monotonic()) >= told + QUIET_SECONDS:
+            observer.say(
+                f"Iteration {iteration}, after {now - began:.0f} s: "
+                f"the gap is {gap:.1e}, on the way to {wanted:g}."
+            )
+            told = now
+
+    return tell

@@ -11,7 +11,7 @@ from freightsweep.errors import Finding, listing, raise_on_errors, suggest, warn
 from freightsweep.recheck import pairs_without_path
 from freightsweep.running.chain import Solved, solve_one
 from freightsweep.running.grid import Location, review_store
-from freightsweep.running.observer import COMPILING, Observer, Silent
+from freightsweep.running.observer import COMPILING, Observer, Silent, telling_of_gaps
 from freightsweep.running.variables import cost_units, variables_of
 from freightsweep.scenarios import Plan, ProblemBuilder, load_plan
 from freightsweep.store import lease
@@ -79,7 +79,8 @@ def solve_only(
     plan = update.layout.plan if update else plan  # a store keeps the meaning that it had
     engine.load_kernels(lambda: observer.say(COMPILING))
     builder, index = ProblemBuilder(plan), (0,) * len(plan.axes)
-    solved = solve_one(builder, plan.scenario(index))
+    tell = telling_of_gaps(observer, plan.study.solver.gap)
+    solved = solve_one(builder, plan.scenario(index), on_iteration=tell)
     values = variables_of(solved)
 
     if update is not None:

@@ -8,8 +8,8 @@ def solves(monkeypatch):
     """Each call of the engine in this process: its problem, its start and its solution."""
     calls, solve = [], engine.solve
 
-    def recorded(problem, settings=None, start=None):
-        calls.append((problem, start, solve(problem, settings, start)))
+    def recorded(problem, settings=None, start=None, **rest):
+        calls.append((problem, start, solve(problem, settings, start, **rest)))
         return calls[-1][-1]
 
     monkeypatch.setattr(engine, "solve", recorded)

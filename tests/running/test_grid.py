@@ -64,10 +64,10 @@ def test_a_finished_study_starts_no_cluster_and_writes_nothing(config, tmp_path,
 def test_a_scenario_that_raises_fails_alone_and_is_retried(config, tmp_path, monkeypatch, solves):
     solve = engine.solve
 
-    def fussy(problem, *rest):
+    def fussy(problem, *rest, **named):
         if problem.demand[0] == 900 and 3 in problem.power:
             raise MemoryError("too [big]")
-        return solve(problem, *rest)
+        return solve(problem, *rest, **named)
 
     with monkeypatch.context() as patch:
         patch.setattr(engine, "solve", fussy)
@@ -154,9 +154,9 @@ def test_an_impossible_place_is_explained(config):
 def test_a_run_stops_when_its_store_is_removed(config, tmp_path, monkeypatch):
     solve = engine.solve
 
-    def remove_then_solve(*arguments):
+    def remove_then_solve(*arguments, **named):
         shutil.rmtree(tmp_path / "store", ignore_errors=True)
-        return solve(*arguments)
+        return solve(*arguments, **named)
 
     monkeypatch.setattr(engine, "solve", remove_then_solve)
     with pytest.raises(freightsweep.InputError, match="removed, or taken over"):

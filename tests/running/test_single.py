@@ -1,8 +1,11 @@
+import re
+
 import numpy as np
 import pytest
 import xarray as xr
 
 import freightsweep
+from freightsweep.running import observer
 from tests.running.studies import TABLES, files, invoke, loaded, run_in_turn, study
 
 STUDY = TABLES / "study.yaml"
@@ -95,3 +98,11 @@ def test_a_store_of_one_scenario_verifies_and_can_grow_into_the_sweep(tmp_path, 
     expected = files(tmp_path)
     assert invoke("solve", STUDY, "--out", tmp_path).exit_code == 2
     assert files(tmp_path) == expected
+
+
+def test_only_a_long_solve_tells_of_its_gap(monkeypatch):
+    assert "Iteration" not in invoke("solve", STUDY).stderr
+    monkeypatch.setattr(observer, "QUIET_SECONDS", 0)
+    told = re.findall(r"Iteration (\d+), .* the gap is (\S+),", invoke("solve", STUDY).stderr)
+    gaps = freightsweep.solve(STUDY, history=True).history_gap.max("demand_class").values
+    assert told == [(str(at), f"{gap:.1e}") for at, gap in enumerate(gaps)]
