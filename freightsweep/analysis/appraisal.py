@@ -136,6 +136,7 @@ def appraisal_table(contest: Contest, measured: Measure, terms: Terms) -> pd.Dat
     if not (terms.cost.any() or terms.yearly_cost.any()):
         sentences.append("No option has a cost, so each NPV is the present value of its benefit.")
     table.attrs = ranking.attrs | {"appraisal": terms.settings.model_dump(), "terms": sentences}
+    table.attrs["strands"] = bool(ranking["penalty_benefit"].any())
     return table
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from freightsweep.analysis import discounting
-from freightsweep.analysis.appraisal import terms_of
+from freightsweep.analysis.appraisal import Terms, terms_of
 from freightsweep.analysis.like_for_like import demand_kinds
 from freightsweep.analysis.measure import PARTS, Measure, sum_of
 from freightsweep.analysis.outcomes import OUTCOMES
@@ -46,7 +46,9 @@ def explained(
         unit = {"unit": array.attrs.get("units", "")}
         return Explained(selection, {"share": array}, None, unit, selection)
     if name in OF_AN_OPTION:
-        return _of_an_option(measured, name, label, appraisal)
+        axis, at = _find_option(selection, name, label)
+        terms = terms_of(measured, axis, appraisal) if name == "npv" else None
+        return of_an_option(measured, axis, at, terms)
 
     parts, outcomes = measured.parts, measured.outcomes
     if label:
@@ -66,12 +68,11 @@ def explained(
     return Explained(selection, arrays, bound, attrs, selection)
 
 
-def _of_an_option(
-    measured: Measure, name: str, label: str, appraisal: Mapping[str, Any] | None
+def of_an_option(
+    measured: Measure, axis: str, at: int, terms: Terms | None = None, settle: bool = True
 ) -> Explained:
+    """Its daily benefit, or with `terms` its NPV. To `settle` is to solve close cases again."""
     selection = measured.selection
-    axis, at = _find_option(selection, name, label)
-    terms = terms_of(measured, axis, appraisal) if name == "npv" else None
     pair = selection.numbers.isel({axis: [0, at]}).transpose(axis, ...).values.reshape(2, -1)
     pair = pair[:, selection.by_number(selection.converged)[pair].all(axis=0)]
     if np.not_equal(*demand_kinds(selection)[pair]).any():
@@ -92,7 +93,7 @@ def _of_an_option(
         total = sum_of(parts)
         return [pair.ravel()] if pair.size and total.max() - total.min() <= 20 * bound.max() else []
 
-    measured = tighten(measured, doubts)
+    measured = tighten(measured, doubts) if settle else measured
     parts, bound = savings(measured)
     status = xr.where(sides(selection.converged)[0], *sides(selection.data["status"])[::-1])
     attrs, outlay = measured.attrs, 0.0

@@ -186,7 +186,7 @@ def priced_totals(
     _warn_of_low_penalty(data, hourly, fine)
 
     advice = f" (by default {default}; set your own as values.unserved)" if default else ""
-    attrs["prices"].append(f"An unserved unit costs: {prices.by_name(fine)}{advice}.")
+    attrs["prices"].append(f"{prices.PENALTY_OPENING} {prices.by_name(fine)}{advice}.")
     attrs["length_unit"] = data.attrs.get("length_unit", "miles")
     attrs["emissions"] = harms.sentence(attrs["length_unit"])
     may_be_low = in_money or any(is_given)

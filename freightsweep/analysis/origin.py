@@ -11,7 +11,6 @@ from freightsweep.engine.problem import Floats
 from freightsweep.recheck import Rechecker
 from freightsweep.scenarios import Index, Plan, Scenario
 from freightsweep.store import open_store
-from freightsweep.store.layout import stored_plan
 from freightsweep.store.verifying import PAIR_LABELS, pair_cells
 
 
@@ -58,7 +57,8 @@ def origin_of(selection: Selection) -> Origin | None:
         selection.by_number(costs)[selection.by_number(selection.converged)]
         for costs in (data["total_cost"], stored)
     )
-    return Origin(selection, stored_plan(store), whole) if np.array_equal(ours, theirs) else None
+    plan = selection.plan if np.array_equal(ours, theirs) else None
+    return Origin(selection, plan, whole) if plan else None
 
 
 def trip_costs(selection: Selection, origin: Origin | None, number: int) -> Floats | None:

@@ -12,6 +12,8 @@ from freightsweep.vocabulary import CLASSES, INTERMODAL, MILES_PER, TRAIN, TRUCK
 TRUCK_MILES, TRAIN_MILES = "miles:road", "miles:rail"
 OUTCOMES = ("truck_miles", "train_miles", "containers", "co2_tonnes")
 
+_METRIC = ("km", "metres")
+
 # Volpe's FTOT defaults. A train's is its 21.54 g a ton-mile, at an assumed 3,700 tons.
 KG_CO2_PER_TRUCK_MILE, KG_CO2_PER_TRAIN_MILE = 1.384, 80.0
 
@@ -46,7 +48,7 @@ class Harms(NamedTuple):
         return self.truck_kg * per_kg + self.per_truck_mile, self.train_kg * per_kg
 
     def sentence(self, length_unit: str) -> str:
-        unit, miles = ("km", MILES_PER["km"]) if length_unit == "km" else ("mile", 1.0)
+        unit, miles = ("km", MILES_PER["km"]) if length_unit in _METRIC else ("mile", 1.0)
         emitted = f"{short(self.truck_kg * miles)} kg a truck-{unit}"
         emitted += f" and {short(self.train_kg * miles)} kg a train-{unit}"
         priced = f"priced at {short(self.per_tonne)} a tonne" if self.per_tonne else "not priced"
@@ -54,6 +56,33 @@ class Harms(NamedTuple):
         if self.per_truck_mile:
             text += f" A truck-{unit} harms others by {short(self.per_truck_mile * miles)}."
         return text
+
+
+class Shown(NamedTuple):
+    """An outcome as a reader is shown it."""
+
+    name: str
+    heading: str  # of a narrow column
+    factor: float = 1.0
+
+    def of(self, value: float) -> float:
+        """Less than a twentieth of a mile, a container or a tonne is the solver's rounding."""
+        return value * self.factor if abs(value * self.factor) >= 0.05 else 0.0
+
+
+def shown_outcomes(length_unit: str) -> dict[str, Shown]:
+    """In the network's own system of units. Lengths of no known unit give no distance or CO2."""
+    unit, factor = ("km", 1 / MILES_PER["km"]) if length_unit in _METRIC else ("miles", 1.0)
+    shown = {
+        "truck_miles": Shown(f"truck-{unit}", f"truck-{unit}", factor),
+        "train_miles": Shown(f"train-{unit}", f"train-{unit}", factor),
+        "containers": Shown("containers", "containers"),
+        "co2_tonnes": Shown("tonnes of CO2", "CO2, t"),
+        "toll_revenue": Shown("toll revenue", "tolls"),
+    }
+    if length_unit in MILES_PER:
+        return shown
+    return {name: shown[name] for name in ("containers", "toll_revenue")}
 
 
 def miles_travelled(data: xr.Dataset) -> dict[str, xr.DataArray]:

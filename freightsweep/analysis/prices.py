@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from freightsweep.errors import Finding, InputError, on_command_line
 from freightsweep.study import Model, ParameterAxis, Study, Values
-from freightsweep.study.money import US_COSTS, has_hourly_values
+from freightsweep.study.money import US_COSTS, US_CURRENCY, has_hourly_values
 from freightsweep.study.schema import explain
 from freightsweep.study.settings import PRICES_OF_HARM
 from freightsweep.vocabulary import CLASSES
@@ -22,6 +22,7 @@ _WEIGHTS = ("trucks_per_container", "containers_per_train")
 PENALTY_MARGIN = 100
 # In money a penalty reaches an appraisal, so it is kept nearer to a real loss, and is checked.
 MONEY_MARGIN = 10
+PENALTY_OPENING = "An unserved unit costs:"
 
 
 def merge_values(
@@ -165,7 +166,7 @@ def describe_money(attrs: Mapping[str, Any], values: Values) -> dict[str, Any]:
     by_basis: dict[str, list[str]] = {}
     for name in attrs["money"]["defaults"]:
         value, per, basis = US_COSTS[name]
-        by_basis.setdefault(basis, []).append(f"{value:g} a {per}")
+        by_basis.setdefault(basis, []).append(f"{value:g} {US_CURRENCY} a {per}")
     bases = [f"By default, {' and '.join(costs)} ({why})." for why, costs in by_basis.items()]
     return {"unit": unit, "is_money": True, "prices": sentences, "basis": bases}
 

@@ -1,6 +1,8 @@
 """Each option of one axis against its first. A case is one combination of the other axes."""
 
 from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -79,6 +81,9 @@ class Contest:
         table["low_penalty"] = table["option"].isin(affected)
         caveat = penalty.caveat and f"{penalty.caveat} This affects {listing(affected)}."
         table.attrs |= measured.attrs | {"penalty_caveat": caveat}
+        table.attrs["leaders"] = self._leaders(
+            measured, -1 if standings.leads_with_harm(table) else 1
+        )
         return table
 
     def doubts(self, measured: Measure) -> list[Numbers]:
@@ -102,6 +107,23 @@ class Contest:
     def saved(self, measured: Measure) -> Floats:
         return np.sum(list(self.savings(measured).values()), axis=0)
 
+    def _leaders(self, measured: Measure, sign: int) -> list[dict[str, Any]]:
+        """The spells of years in which one option clearly saves most, or with -1 harms most."""
+        if "year" not in self.selection.axes or self.axis == "year":
+            return []
+        years = self._by_case(self.selection.data["year"])[0]
+        effect = np.where(self.changes_demand[:, None], -np.inf, sign * self.saved(measured))
+        bound = self._by_case(measured.uncertainty)
+
+        def leader(year: float) -> int:
+            mean, error = (array[:, years == year].mean(axis=1) for array in (effect, bound))
+            at = int(mean.argmax())
+            return at if mean[at] - error[at] > np.delete(mean + error, at).max() else 0
+
+        spells = [(at, list(run)) for at, run in groupby(np.unique(years).tolist(), leader)]
+        options = self.ranked.tolist()
+        return [{"option": options[at], "from": run[0], "to": run[-1]} for at, run in spells if at]
+
     def _by_case(self, array: xr.DataArray) -> Floats:
         return self.selection.by_number(array)[self.scenarios]
 
@@ -113,6 +135,8 @@ class Contest:
 
     def _statistics(self, measured: Measure) -> pd.DataFrame:
         outcomes = {name: self._by_case(array) for name, array in measured.outcomes.items()}
+        if "shifted" in measured.data.data_vars:
+            outcomes["shifted"] = self._by_case(measured.data["shifted"])
         saved, is_first = self.saved(measured), self._comes_first(measured)
         own = self._by_case(measured.uncertainty).mean(axis=1)
         columns = {

@@ -20,7 +20,9 @@ from freightsweep.errors import (
     suggest,
     warn,
 )
+from freightsweep.scenarios import Plan
 from freightsweep.store import checked_dataset, open_store
+from freightsweep.store.layout import stored_plan
 from freightsweep.store.store import Store, read_store
 from freightsweep.store.variables import (
     CONVERGED,
@@ -77,6 +79,11 @@ class Selection:
         except (InputError, OSError):
             return None
         return store if store.attrs["inputs"] == self.given.attrs.get("inputs") else None
+
+    @cached_property
+    def plan(self) -> Plan | None:
+        """That store's study and tables, which know the names of places and what options do."""
+        return stored_plan(self.store) if self.store else None
 
     @cached_property
     def study(self) -> Study | None:

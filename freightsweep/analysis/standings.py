@@ -5,7 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from freightsweep.analysis.measure import PARTS
 from freightsweep.analysis.tightening import TIE_GAP
+from freightsweep.analysis.titles import Titles
 
 # A printed ranking has this many rows by default, and the report's has fewer.
 MOST_TOLD = 20
@@ -34,6 +36,38 @@ def is_mostly_harm(table: pd.DataFrame) -> bool:
     return bool(benefit.median() <= 0 and benefit.sum() < 0)
 
 
+def leads_with_harm(table: pd.DataFrame) -> bool:
+    """Whether the option to name first is the most harmful, and not the best."""
+    gains, harms = gains_and_harms(table)
+    return len(harms) > 0 and (gains.empty or is_mostly_harm(table))
+
+
+def leader(table: pd.DataFrame) -> pd.Series | None:
+    """The row of that option; None if no option makes a clear difference."""
+    gains, harms = gains_and_harms(table)
+    rows = harms if leads_with_harm(table) else gains
+    return rows.iloc[0] if len(rows) else None
+
+
+def changing_leaders(table: pd.DataFrame, titles: Titles) -> str:
+    """`in 2020, a; from 2030 to 2040, b`, or nothing if the leader never clearly changes."""
+    spells = table.attrs["leaders"]
+    if len({spell["option"] for spell in spells}) < 2:
+        return ""
+    texts = []
+    for spell in spells:
+        first, last = spell["from"], spell["to"]
+        when = f"in {first:g}" if first == last else f"from {first:g} to {last:g}"
+        texts.append(f"{when}, {titles[spell['option']].phrase}")
+    return "; ".join(texts)
+
+
+def parts_in(rows: pd.DataFrame) -> list[str]:
+    """The parts of the cost that these options change, unless that is travel alone."""
+    parts = [p for p in PARTS if f"{p}_benefit" in rows and rows[f"{p}_benefit"].any()]
+    return [] if parts == ["travel"] else parts
+
+
 def level_with(table: pd.DataFrame, row: pd.Series) -> pd.DataFrame:
     """The other options whose benefit cannot be told from this one's, the nearest first."""
     others = alternatives(table).drop(row.name)
@@ -54,18 +88,18 @@ def is_exact(*parts: pd.DataFrame) -> bool:
     return all((rows["gap"] <= TIE_GAP).all() for rows in parts)
 
 
-def mark_notes(table: pd.DataFrame, shown: pd.DataFrame) -> list[str]:
+def mark_notes(table: pd.DataFrame, shown: pd.DataFrame, baseline_name: str = "") -> list[str]:
     """The key to `~` and `=`, which mark the rows shown that are `within_gap` or `tied`."""
     unclear, tied = shown[shown["within_gap"]], shown[shown["tied"] & ~shown["within_gap"]]
     notes = []
     for mark, rows, whom, others in (
-        ("~", unclear, table.attrs["baseline"], [baseline(table)]),
+        ("~", unclear, baseline_name or table.attrs["baseline"], [baseline(table)]),
         ("=", tied, "another option", [level_with(table, row) for _, row in tied.iterrows()]),
     ):
         if len(rows) and is_exact(rows, *others):
             notes.append(f"{mark} ties with {whom}.")
         elif len(rows):
-            notes.append(f"{mark} cannot be told from {whom} at this solver gap.")
+            notes.append(f"{mark} cannot be told from {whom} at the precision solved.")
     return notes
 
 

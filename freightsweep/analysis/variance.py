@@ -5,9 +5,11 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
-from freightsweep.analysis.explained import MEASURED, explained
+from freightsweep.analysis.anchors import anchor_artefacts
+from freightsweep.analysis.explained import MEASURED, Explained, explained
 from freightsweep.analysis.link_ranges import link_ranges
 from freightsweep.analysis.measure import Measure, measure
 from freightsweep.analysis.prices import Overrides
@@ -61,13 +63,29 @@ def explain_variance(
     appraisal: Mapping[str, Any] | None = None,
 ) -> xr.Dataset:
     """`measured` is None for an outcome that is a variable of the store."""
-    whole_selection = selection
-    selection, arrays, bound, attrs, scenarios = explained(selection, outcome, measured, appraisal)
-    if selection.data["status"].size < 2:
+    found = explained(selection, outcome, measured, appraisal)
+    if found.grid.data["status"].size < 2:
         problem = "There is one scenario here, so nothing varies."
-        if selection is not whole_selection:
+        if found.grid is not selection:
             problem = f"There is one case here, so the {outcome} does not vary."
         raise InputError(Finding("", problem, "Leave an axis with several values unset."))
+    shares = shares_of(found, outcome)
+    facts = dict(shares.attrs)
+    if facts.pop("is_noise"):
+        warn(f"The solver's gap alone could make the {outcome} vary this much. Lower solver.gap.")
+    links, data = link_ranges(found.scenarios), found.scenarios.data
+    if "link_id" in data.coords:
+        rows = data["link_id"].sel(link=links["link"].values).values
+        peaks = pd.Series(links["peak_volume_capacity"].values, rows)
+        links["at_anchor"] = "link", anchor_artefacts(found.scenarios, peaks).to_numpy()
+    result = with_link_labels(shares.merge(links), data)
+    result.attrs = found.attrs | facts | selection.attrs
+    return result
+
+
+def shares_of(found: Explained, outcome: str) -> xr.Dataset:
+    """Each array's shares of variance along `term`, the largest first."""
+    selection, arrays, bound = found.grid, dict(found.arrays), found.uncertainty
     full = _full_grid(selection)
     axes = [axis for axis in selection.axes if len(full[axis]) > 1]
     arrays |= {} if bound is None else {"uncertainty": bound}
@@ -87,12 +105,9 @@ def explain_variance(
         {name: ("term", grid_shares(f)) for name, f in grids.items()}, {"term": terms}
     )
     shares = shares.isel(term=np.argsort(-shares["share"].values, kind="stable"))
-    if shares["share"].any() and np.ptp(whole) <= 2 * np.max(uncertainty):
-        warn(f"The solver's gap alone could make the {outcome} vary this much. Lower solver.gap.")
+    is_noise = shares["share"].any() and np.ptp(whole) <= 2 * np.max(uncertainty)
     facts = {"outcome": outcome, "mean": float(whole.mean()), "std": float(whole.std())}
-    facts["grid_size"] = whole.size
-    result = with_link_labels(shares.merge(link_ranges(scenarios)), scenarios.data)
-    return result.assign_attrs(attrs | facts | whole_selection.attrs)
+    return shares.assign_attrs(facts, grid_size=whole.size, is_noise=bool(is_noise))
 
 
 def _full_grid(selection: Selection) -> dict[str, np.ndarray]:

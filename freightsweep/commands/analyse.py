@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from freightsweep.commands import analysis_output as output
+from freightsweep.commands import option_output
 from freightsweep.commands.analysis_output import (
     AppraisalOption,
     PenaltyOption,
@@ -26,6 +27,8 @@ from freightsweep.errors import counted
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+    from freightsweep.analysis.titles import Titles
 
 app = typer.Typer()
 
@@ -88,7 +91,7 @@ def rank(
         with output.working():
             table = analysis.rank(store, axis, at=at, values=values)
         _write({"options": table}, files)
-        output.print_ranking(table, top)
+        option_output.print_ranking(table, _titles(store, axis), top)
     _exit(table.attrs)
 
 
@@ -113,7 +116,7 @@ def appraise(
         with output.working():
             table = analysis.appraise(store, axis, at=at, values=values, appraisal=appraisal)
         _write({"options": table}, files)
-        output.print_appraisal(table, top)
+        option_output.print_appraisal(table, _titles(store, axis), top)
     _exit(table.attrs)
 
 
@@ -217,6 +220,14 @@ def export(
         head = preview(store, out, table, at, values)
         output.print_export(head, out)
     _exit(head.attrs)
+
+
+def _titles(store: str, axis: str) -> "Titles":
+    """A parameter's values have none."""
+    from freightsweep.analysis.selection import select
+    from freightsweep.analysis.titles import titles_of
+
+    return titles_of(select(store)).get(axis, {})
 
 
 def _files(**paths: str | None) -> dict[str, str]:

@@ -1,15 +1,24 @@
 """The options that the analyses share, and the tables that they print."""
 
 import math
-import textwrap
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from freightsweep.commands.cells import (
+    DEMAND_NOTE,
+    PENALTY_NOTE,
+    cell,
+    marks,
+    print_columns,
+    print_if,
+    print_more,
+    print_rows,
+)
 from freightsweep.commands.console import parse_settings, stderr
-from freightsweep.commands.formatting import number, print_notes, print_table, say
+from freightsweep.commands.formatting import number, print_notes, say, tell
 from freightsweep.errors import counted, name_of
 from freightsweep.vocabulary import CLASSES
 
@@ -36,8 +45,7 @@ AppraisalOption = Annotated[
 
 GAP_NOTE = "~ within the worst error that the solver's gap allows."
 TIE_NOTE = "~ a tie: the cost does not change."
-DEMAND_NOTE = "The demand differs, so a change in cost is neither a saving nor a harm."
-PENALTY_NOTE = "! rests on a penalty for unserved demand that looks too low."
+ANCHOR_NOTE = "+ may be full only because all of a zone's freight is loaded beside it."
 FREE_NOTE = "* never congests, so its load may move between routes that cost the same."
 
 
@@ -55,33 +63,46 @@ def working() -> AbstractContextManager[object]:
 
 
 def print_comparison(tables: Mapping[str, "DataFrame"], result: "Dataset", top: int) -> None:
+    from freightsweep.analysis.measure import PARTS
+    from freightsweep.analysis.outcomes import shown_outcomes
+
     before, after = result.attrs["before"], result.attrs["after"]
     differing = {axis: label for axis, label in after.items() if label != before[axis]}
     say(f"From {name_of(before)}\nto   {name_of(differing)}")
     classes = tables["classes"].set_index("demand_class")
-    rows = [
-        [f"{name} {part}", *_sides(row, part)]
-        for part in ("travel", "penalty")
-        for name, row in classes.iterrows()
-        if row[f"{part}_before"] or row[f"{part}_after"]
-    ]
-    rows += [[f"all {part}", *_sides(classes.sum(), part)] for part in ("travel", "penalty")]
+    parts = [p for p in PARTS if p in result.data_vars and result[p].any()]
+    rows = []
+    for part in parts:
+        # The other parts belong to no one class.
+        by_class = classes if part in ("travel", "penalty") else classes[:0]
+        own = by_class[(by_class[f"{part}_before"] != 0) | (by_class[f"{part}_after"] != 0)]
+        rows += [[f"{name} {part}", *_sides(row, part)] for name, row in own.iterrows()]
+        if len(own) != 1:
+            rows.append([f"all {part}" if len(own) else part, *_sides(classes.sum(), part)])
     rows.append(["cost", *_sides(classes.sum(), "cost")])
-    rows[-1][-1] = _marks(result) + rows[-1][-1]
-    _table([result.attrs["unit"], "before", "after", "change"], rows)
-    _note(TIE_NOTE if result["tied"] else GAP_NOTE, bool(result["within_gap"]))
-    _note(PENALTY_NOTE, bool(result["low_penalty"]))
-    _note(DEMAND_NOTE, bool(result["changes_demand"]))
+    rows[-1][-1] = marks(result) + rows[-1][-1]
+    print_rows([f"{result.attrs['unit']} a day", "before", "after", "change"], rows)
+    print_if(TIE_NOTE if result["tied"] else GAP_NOTE, bool(result["within_gap"]))
+    print_if(PENALTY_NOTE, bool(result["low_penalty"]))
+    print_if(DEMAND_NOTE, bool(result["changes_demand"]))
+
+    rows = []
+    for name, shown in shown_outcomes(result.attrs["length_unit"]).items():
+        if name in result.data_vars and result[name].any():
+            first, second, change = map(shown.of, result[name].values.sum(axis=1))
+            rows.append([shown.name, cell(first), cell(second), cell(change, "+")])
+    print_rows(["each day", "before", "after", "change"], rows)
+    counts_co2 = any("CO2" in row[0] for row in rows)
 
     links = tables["links"]
     is_moved = links["load_change"].abs() > 1e-9 * links["load_before"]
     links = links[is_moved].head(top)
     rows = [
-        [_link(row), *_sides(row, "load")[1:], _cell(row["travel_time_change"], "+")]
+        [_link(row), *_sides(row, "load")[1:], cell(row["travel_time_change"], "+")]
         for _, row in links.iterrows()
     ]
-    _table(["link", "load after", "change", "time change"], rows, "No link's load changes.")
-    _note(FREE_NOTE, not links["unique"].all())
+    print_rows(["link", "load after", "change", "time change"], rows, "No link's load changes.")
+    print_if(FREE_NOTE, not links["unique"].all())
 
     pairs = tables["pairs"]
     is_changed = pairs["od_cost_change"].abs() > 1e-9 * pairs["od_cost_before"]
@@ -93,82 +114,25 @@ def print_comparison(tables: Mapping[str, "DataFrame"], result: "Dataset", top: 
                 cells[at] = f"{number(stranded)} unserved"
         rows.append(["{pair_class} {pair_origin} to {pair_destination}".format(**row), *cells])
     otherwise = "No pair's cost changes." if pairs["od_cost_before"].notna().any() else ""
-    _table(["cost of a trip", "before", "after", "change"], rows, otherwise)
-    print_assumptions(result.attrs)
-
-
-def print_ranking(table: "DataFrame", top: int) -> None:
-    attrs, cases = table.attrs, counted(table["cases"].max(), "case")
-    say(f"{attrs['axis']} against {attrs['baseline']}, over {cases} of the other axes")
-    alike, others = table[~table["changes_demand"]], table[table["changes_demand"]]
-    if len(alike) > 1:
-        _print_savings(alike, top)
-    if len(others):
-        changes = (_cell(-benefit, "+") for benefit in others["benefit"][:top])
-        _columns({"changes demand": others["option"][:top], f"{attrs['unit']} a day": changes})
-        _more(len(others), top)
-        say(DEMAND_NOTE)
-    print_assumptions(attrs)
-
-
-def _print_savings(table: "DataFrame", top: int) -> None:
-    from freightsweep.analysis import standings
-
-    is_harm = standings.is_mostly_harm(table)
-    order = ", the most harmful first" if is_harm else ""
-    say(f"{table.attrs['unit']} saved a day{order}")
-    shown = table.sort_values("benefit", ascending=is_harm, kind="stable").head(top)
-    benefits = [_marks(row) + (_cell(row["benefit"]) or "unranked") for _, row in shown.iterrows()]
-    spread = {name: map(_cell, shown[name]) for name in ("worst", "best", "regret")}
-    first = ("" if math.isnan(share) else f"{share:.0%}" for share in shown["first_share"])
-    _columns({"option": shown["option"], "benefit": benefits, **spread, "first": first})
-    _more(len(table), top)
-    for note in standings.mark_notes(table, shown):
-        say(note)
-    _note(PENALTY_NOTE, shown["low_penalty"].any())
-
-    parts = {"from travel": "travel_benefit", "from penalty": "penalty_benefit"}
-    columns = {header: [*map(_cell, shown[name])] for header, name in parts.items()}
-    if "cost" in shown:
-        # Costs in millions would leave a column of zeros.
-        scale = 1e6 if table["cost"].max() >= 1e6 else 1
-        columns["cost"] = [*map(_cell, shown["cost"])]
-        header = "per million" if scale > 1 else "per cost"
-        columns[header] = [
-            "free" if math.isinf(ratio) else _cell(ratio * scale)
-            for ratio in shown["benefit_per_cost"]
-        ]
-    _columns({"option": shown["option"], **columns})
-
-
-def print_appraisal(table: "DataFrame", top: int) -> None:
-    attrs, shown = table.attrs, table.head(top)
-    cases = counted(table["cases"].max(), "case")
-    say(f"{attrs['axis']} against {attrs['baseline']}, in {attrs['unit']}, over {cases}")
-    names = {"cost": "cost", "NPV": "npv", "B/C": "benefit_cost_ratio"}
-    names |= {"5%": "npv_low", "95%": "npv_high"}
-    columns = {header: [*map(_cell, shown[name])] for header, name in names.items()}
-    _columns({"option": shown["option"], **columns})
-    _more(len(table), top)
-    for sentence in attrs["terms"]:
-        say(textwrap.fill(sentence, 80))
-    print_assumptions(attrs)
+    print_rows(["cost of a trip", "before", "after", "change"], rows, otherwise)
+    print_assumptions(result.attrs, bool(result["unserved"].any()), counts_co2)
 
 
 def print_sensitivity(
     tables: Mapping[str, "DataFrame"], attrs: Mapping[str, Any], top: int
 ) -> None:
-    say(f"{attrs['outcome']}: mean {number(attrs['mean'])}, std {number(attrs['std'])}")
+    unit = f", in {attrs['unit']}" if attrs["unit"] not in ("", "1") else ""
+    tell(f"{attrs['outcome']}{unit}: mean {cell(attrs['mean'])}, std {cell(attrs['std'])}")
     shares = tables["shares"]
     if shares["share"].any():
-        headers = {"share": "share", "travel_share": "of travel", "penalty_share": "of penalty"}
+        parts = [name for name in shares if name.endswith("_share")]
+        headers = {"share": "share"} | {name: f"of {name.removesuffix('_share')}" for name in parts}
         columns = {
             header: [f"{share:.1%}" if shares[name].any() else "-" for share in shares[name][:top]]
             for name, header in headers.items()
-            if name in shares
         }
-        _columns({"variance due to": shares["term"][:top], **columns})
-        _more(len(shares), top)
+        print_columns({"variance due to": shares["term"][:top], **columns})
+        print_more(len(shares), top)
     else:
         say(f"It is the same in all {attrs['grid_size']:,} scenarios that were compared.")
 
@@ -178,15 +142,17 @@ def print_sensitivity(
         [_link(row), *(number(row[f"load_{part}"]) for part in ("mean", "std", "min", "max"))]
         for _, row in varying.iterrows()
     ]
-    _table(["loads that vary most", "mean", "std", "lowest", "highest"], rows, "No load varies.")
-    _note(FREE_NOTE, not varying["unique"].all())
+    print_rows(
+        ["loads that vary most", "mean", "std", "lowest", "highest"], rows, "No load varies."
+    )
+    print_if(FREE_NOTE, not varying["unique"].all())
 
     over = tables["bottlenecks"]
     years = {"first_year": "first year", "first_year_baseline": "baseline"}
     years = {name: header for name, header in years.items() if name in over}
     rows = [
         [
-            row["link"],
+            f"{row['link']} +" if row.get("at_anchor") else row["link"],
             *("-" if math.isnan(row[name]) else f"{row[name]:.0f}" for name in years),
             f"{row['peak_volume_capacity']:.2f}",
             f"{row['over_capacity_share']:.0%}",
@@ -194,8 +160,9 @@ def print_sensitivity(
         for _, row in over.head(top).iterrows()
     ]
     headers_over = ["over capacity", *years.values(), "peak v/c", "scenarios"]
-    _table(headers_over, rows, "No link exceeds its capacity.")
-    _more(len(over), top)
+    print_rows(headers_over, rows, "No link exceeds its capacity.")
+    print_more(len(over), top)
+    print_if(ANCHOR_NOTE, "at_anchor" in over and over["at_anchor"][:top].any())
     print_assumptions(attrs)
 
 
@@ -208,10 +175,10 @@ def print_screening(table: "DataFrame", top: int) -> None:
 
     def show(title: str, part: "DataFrame", otherwise: str = "") -> None:
         rows = [
-            [r.link, number(r.value), number(r.value_of_percent), f"{r.volume_capacity:.2f}"]
+            [r.link, cell(r.value), cell(r.value_of_percent), f"{r.volume_capacity:.2f}"]
             for r in part.itertuples()
         ]
-        _table([title, "value", "of 1%", "v/c"], rows, otherwise)
+        print_rows([title, "value", "of 1%", "v/c"], rows, otherwise)
 
     gains = matters[matters["value"] > 0]
     show("link", gains.head(top), "More capacity saves nothing here.")
@@ -227,45 +194,30 @@ def print_export(head: "DataFrame", out: str | None) -> None:
     rows = counted(head.attrs["rows"], "row")
     say(f"Wrote {rows} to {out}." if out else f"{rows}. Give --out FILE to write them.")
     cells = [
-        [name, *(_cell(cell) if isinstance(cell, float) else cell for cell in column[:1])]
+        [name, *(cell(v) if isinstance(v, float) else _cut(v) for v in column[:1])]
         for name, column in head.items()
     ]
-    _table(["column", "first row"][: len(cells[0])], cells)
+    print_rows(["column", "first row"][: len(cells[0])], cells)
     print_assumptions(head.attrs)
 
 
-def print_assumptions(attrs: Mapping[str, Any]) -> None:
-    if sentences := attrs.get("prices"):
-        say("\n" + "\n".join(sentences).replace(". One", ".\nOne").replace(" (by", "\n(by"))
-    for sentence in attrs.get("precision", ()):
-        say(textwrap.fill(sentence, 80))
+def print_assumptions(
+    attrs: Mapping[str, Any], strands: bool = True, counts_co2: bool = False
+) -> None:
+    """The penalty and the emission factors are given only where they bear on what was printed."""
+    from freightsweep.analysis.prices import PENALTY_OPENING
+
+    prices = [s for s in attrs.get("prices", ()) if strands or not s.startswith(PENALTY_OPENING)]
+    emissions = [attrs["emissions"]] if counts_co2 else []
+    say("")
+    for sentence in (*attrs.get("terms", ()), *prices, *emissions, *attrs.get("precision", ())):
+        tell(sentence.replace(". One ", ".\nOne "))
     print_notes(attrs["notes"])
 
 
-def _marks(result: Any) -> str:
-    """For a row of `rank`, or the dataset of `compare`."""
-    closeness = "~" if result["within_gap"] else "=" if result["tied"] else ""
-    return f"!{closeness}" if result["low_penalty"] else closeness
-
-
-def _more(count: int, top: int) -> None:
-    _note(f"... and {count - top:,} more; --top shows them.", count > top)
-
-
-def _note(text: str, applies: bool) -> None:
-    if applies:
-        say(text)
-
-
-def _table(headers: list[str], rows: list[list[str]], otherwise: str = "") -> None:
-    if rows:
-        print_table(headers, rows, "l".ljust(len(headers), "r"))
-    elif otherwise:
-        say(f"\n{otherwise}")
-
-
-def _columns(columns: Mapping[str, Iterable[str]]) -> None:
-    _table(list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
+def _cut(value: object) -> str:
+    """A link's shape may run to thousands of letters."""
+    return text if len(text := str(value)) <= 44 else f"{text[:41]}..."
 
 
 def _link(row: Any) -> str:
@@ -274,15 +226,4 @@ def _link(row: Any) -> str:
 
 def _sides(row: Any, name: str) -> list[str]:
     before, after, change = (row[f"{name}_{side}"] for side in ("before", "after", "change"))
-    return [_cell(before), _cell(after), _cell(change, "+")]
-
-
-def _cell(value: float, sign: str = "") -> str:
-    """Millions keep four digits, so that a row of them fits 80 columns."""
-    if math.isnan(value):
-        return ""
-    size, suffix = next(
-        (s for s in ((1e12, ""), (1e9, "B"), (1e6, "M")) if abs(value) >= s[0]), (1, "")
-    )
-    text = f"{value / size:#.4g}".rstrip(".") + suffix if suffix else number(value + 0.0)
-    return sign + text if value > 0 else text
+    return [cell(before), cell(after), cell(change, "+")]

@@ -41,7 +41,8 @@ def print_findings(findings: Iterable[Finding]) -> None:
     for finding in findings:
         colour = "red" if finding.severity == "error" else "yellow"
         line = Text.assemble((f"{finding.severity}: ", f"bold {colour}"), str(finding))
-        stderr.print(line, soft_wrap=True)
+        # A log keeps each finding on one line. A terminal would break it within a word.
+        stderr.print(line, soft_wrap=not stderr.is_terminal)
 
 
 @contextmanager

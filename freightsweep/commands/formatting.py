@@ -1,16 +1,30 @@
 """Text, numbers and tables for the terminal."""
 
+import textwrap
 from collections.abc import Iterable, Sequence
 
 from rich.table import Column, Table
 
 from freightsweep.commands.console import stdout
-
-MOST_NOTES = 3
+from freightsweep.commands.notes import in_brief
 
 
 def say(text: str) -> None:
     stdout.print(_printable(text), soft_wrap=True)
+
+
+def tell(text: str, indent: str = "") -> None:
+    """Prose, wrapped at words. What is to be copied, such as a command or a path, is for `say`."""
+    for line in _printable(text).split("\n"):
+        say(
+            textwrap.fill(
+                line,
+                stdout.width,
+                subsequent_indent=indent,
+                break_long_words=False,
+                break_on_hyphens=False,
+            )
+        )
 
 
 def _printable(text: object) -> str:
@@ -34,11 +48,8 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], align: st
 
 
 def print_notes(notes: Sequence[str]) -> None:
-    """The first few, which say what is synthetic or assumed; credits follow them."""
-    for note in notes[:MOST_NOTES]:
-        say(f"note: {note}")
-    if rest := notes[MOST_NOTES:]:
-        say(f'note: {len(rest)} more are in the result\'s attrs["notes"], and `check` lists them.')
+    if notes:
+        tell(f"note: {in_brief(notes)}")
 
 
 def number(value: float) -> str:

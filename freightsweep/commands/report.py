@@ -13,7 +13,7 @@ from freightsweep.commands.console import (
     print_findings,
     reporting_errors,
 )
-from freightsweep.commands.formatting import say
+from freightsweep.commands.formatting import print_notes, say, tell
 from freightsweep.errors import Finding, counted
 
 app = typer.Typer()
@@ -50,11 +50,13 @@ def report(
         print_findings(Finding("", text, severity="warning") for text in contents.analyses.caveats)
         page = write_page(contents, out)
         for finding in contents.statements:
-            say(f"- {finding.headline}")
+            tell(f"- {finding.headline}", indent="  ")
         say("")
-        precision = contents.analyses.measured.attrs["precision"]
-        for note in (*precision, *contents.data_warnings, *contents.map_data.left_out):
-            say(f"note: {note}")
+        for table in list(contents.analyses.appraisals.values())[:1]:
+            tell(" ".join(table.attrs["terms"]))
+        for note in (*contents.analyses.measured.attrs["precision"], *contents.map_data.left_out):
+            tell(f"note: {note}")
+        print_notes(contents.analyses.notes)
         say(f"Wrote {page} ({page.stat().st_size / 1e6:.1f} MB).")
         if figures is not None:
             written = write_figures(contents, Path(figures), format, dpi)

@@ -14,7 +14,7 @@ from freightsweep.commands.console import (
     stderr,
     stdout,
 )
-from freightsweep.commands.formatting import duration, number, print_table
+from freightsweep.commands.formatting import duration, number, print_table, tell
 from freightsweep.commands.progress import progress_bar
 from freightsweep.commands.summary import print_closing, print_counts, print_ranges
 from freightsweep.errors import Finding, counted, name_of
@@ -83,7 +83,7 @@ def sweep(
         kept = f"; kept {plan.size - count:,} from before" if count < plan.size else ""
         stdout.print(f"{solved}{kept}." if count else "Nothing was left to solve.")
         print_ranges(survey)
-        print_closing(plan, survey.warnings(), store.folder)
+        print_closing(plan, survey.warnings(), store.folder, bool(survey.stranding.any()))
     raise typer.Exit(int(survey.has_trouble))
 
 
@@ -169,11 +169,30 @@ def _print_scenario(result: "Dataset", converged: bool) -> None:
         for at, name in enumerate(result["demand_class"].values)
     ]
     print_table(["class", *names], rows, "lrrrrrr")
+    if "money" in result.attrs:
+        _print_money(result)
     if "ton_miles" in result:
         unit = result["ton_miles"].attrs["units"]
         by_class = zip(result["demand_class"].values, result["ton_miles"].values, strict=True)
         rows = [[name, *map(number, values)] for name, values in by_class]
         print_table([unit, *result["haul"].values], rows, "lrr")
+
+
+def _print_money(result: "Dataset") -> None:
+    unit, tolls = result.attrs["money"]["currency"] or "money", float(result["toll_revenue"])
+    included = f", and includes {number(tolls)} of tolls" if tolls else ""
+    tell(f"total_cost is in {unit} a day{included}.")
+    if "shifted" not in result.data_vars:
+        return
+    shifted, preference = float(result["shifted"]), float(result["preference_cost"])
+    way = "from trucks to rail" if shifted > 0 else "from rail to trucks"
+    if shifted or preference:
+        tell(
+            f"On balance {number(abs(shifted))} containers a day shift {way}, which demand "
+            f"includes. The preference cost is {number(preference)} {unit} a day."
+        )
+    else:
+        tell("No freight shifts between trucks and rail.")
 
 
 def _print_history(result: "Dataset") -> None:

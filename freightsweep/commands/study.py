@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from freightsweep.commands.console import ConfigArgument, print_findings, reporting_errors, stdout
+from freightsweep.commands.formatting import tell
 from freightsweep.errors import counted, listing
 from freightsweep.vocabulary import UNIT_OF_CLASS
 
@@ -30,7 +31,7 @@ def check(config: ConfigArgument) -> None:
         plan = load_plan(config)
         warnings = [*plan.warnings, *pairs_without_path(plan)]
         for heading, text in _summary(plan):
-            stdout.print(f"{heading:<9}{text}", soft_wrap=True)
+            tell(f"{heading:<9}{text}", indent=" " * 9)
         for account in (*plan.table_network.accounts, *plan.demand.accounts):
             _print_account(account)
         print_findings(warnings)
@@ -95,5 +96,19 @@ def _summary(plan: "Plan") -> list[tuple[str, str]]:
         ("Demand", f"{', '.join(totals)} between zones{year}"),
         ("Grid", counted(plan.size, "scenario")),
         *(("", f"{axis.name}: {listing(axis.labels, 6)}") for axis in plan.axes),
+        *(("" if at else "Costs", text) for at, text in enumerate(_costs(plan))),
         *(("Note", note) for note in plan.notes),
     ]
+
+
+def _costs(plan: "Plan") -> list[str]:
+    """Of a study in money: each default with its basis, and the emission factors."""
+    if not plan.study.is_in_money:
+        return []
+    from freightsweep.analysis.outcomes import Harms
+    from freightsweep.analysis.prices import describe_money
+    from freightsweep.store.layout import attributes
+
+    described = describe_money(attributes(plan), plan.study.values)
+    emissions = Harms.of(plan.study.values).sentence(plan.network.length_unit)
+    return [*described["prices"], *described["basis"], emissions]

@@ -2,10 +2,11 @@
 
 import json
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from freightsweep.commands.cells import cell
 from freightsweep.commands.console import print_findings, stdout
-from freightsweep.commands.formatting import number, print_notes, print_table
+from freightsweep.commands.formatting import print_notes, print_table
 from freightsweep.errors import Finding, counted
 
 if TYPE_CHECKING:
@@ -39,21 +40,40 @@ def print_ranges(survey: "Survey") -> None:
     measures |= {
         f"{CLASSES[at]} unserved": unserved[..., at] for at in present if unserved[..., at].any()
     }
+    measures |= _in_money(survey)
     measures |= {name: survey.values(name) for name in ("gap", "iterations")}
     rows = []
     for name, values in measures.items():
         low, high = np.nanmin(values), np.nanmax(values)
         highest = tuple(np.argwhere(values == high)[0])
-        if high > 0 or name in ("gap", "iterations"):
+        if low or high or name in ("gap", "iterations"):
             place = survey.name(highest) if low < high else ""
-            rows.append([name, number(low), number(high), place])
+            rows.append([name, cell(low), cell(high), place])
     print_table(["", "lowest", "highest", "highest at"], rows, "lrrl")
 
 
-def print_closing(plan: "Plan", warnings: Iterable[str], store: object = None) -> None:
+def _in_money(survey: "Survey") -> dict[str, Any]:
+    if (money := survey.store.attrs.get("money")) is None:
+        return {}
+    unit, tolls = money["currency"] or "money", survey.values("toll_revenue")
+    measures = {f"travel, {unit}": survey.values("total_cost").sum(axis=-1) - tolls}
+    measures[f"tolls, {unit}"] = tolls
+    if "shifted" in survey.store.arrays and "preference_cost" in survey.store.arrays:
+        measures[f"preference, {unit}"] = survey.values("preference_cost")
+        measures["shifted to rail"] = survey.values("shifted")
+    return measures
+
+
+def print_closing(
+    plan: "Plan", warnings: Iterable[str], store: object = None, strands: bool = False
+) -> None:
+    """Where freight is stranded before any edit, the cause is in the tables, and is named."""
+    from freightsweep.recheck import pairs_without_path
+
     stdout.print()
     print_notes(plan.notes)
     print_findings(Finding("", warning, severity="warning") for warning in warnings)
+    print_findings(pairs_without_path(plan) if strands else ())
     if store is not None:
         path = json.dumps(str(store), ensure_ascii=False)
         stdout.print(f"import xarray; ds = xarray.open_zarr({path})", soft_wrap=True)

@@ -1,51 +1,53 @@
 """Everything that the analyses say of a sweep, gathered once for the words, tables and charts."""
 
-import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import zip_longest
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from freightsweep.analysis import standings
+from freightsweep.analysis.anchors import anchor_artefacts
 from freightsweep.analysis.link_ranges import row_overloads
-from freightsweep.analysis.measure import Measure, measure
-from freightsweep.analysis.prices import Overrides, pricing_units
-from freightsweep.analysis.ranking import Contest, contest_of
+from freightsweep.analysis.measure import Measure, sum_of
+from freightsweep.analysis.prices import pricing_units
 from freightsweep.analysis.segments import with_link_labels
-from freightsweep.analysis.selection import (
-    Labels,
-    Numbers,
-    Selection,
-    Source,
-    axes_of,
-    require,
-    select,
-    unfinished,
-)
-from freightsweep.analysis.standings import alternatives
-from freightsweep.analysis.tightening import tighten
-from freightsweep.analysis.variance import explain_variance
-from freightsweep.errors import InputError, ResultWarning
-from freightsweep.reporting import words
+from freightsweep.analysis.selection import Selection, axes_of
+from freightsweep.analysis.titles import Title
+from freightsweep.reporting.names import Names
+from freightsweep.reporting.option_statements import Wording
+from freightsweep.reporting.words import CostUnit
 
 Position = dict[str, int]  # along each axis that varies
 
-_NEEDED = (
-    *("load", "volume_capacity", "travel_time", "link_capacity", "total_time", "iterations"),
-    *("link_id", "from_node", "to_node", "mode", "segment", "length"),
-)
+
+class Lead(NamedTuple):
+    """The option that the report is chiefly about."""
+
+    axis: str
+    row: pd.Series  # in its ranking
+    title: Title
+
+
+class Drivers(NamedTuple):
+    """What an outcome depends on."""
+
+    subject: str
+    outcome: xr.DataArray
+    shares: pd.DataFrame  # by term: its `share` of the variance, and perhaps that of the `penalty`
 
 
 @dataclass(frozen=True, eq=False)
 class Analyses:
     selection: Selection  # in which every dimension of the grid has several values
     measured: Measure
-    rankings: dict[str, pd.DataFrame]  # by axis of options, the one with the best option first
-    variance: xr.Dataset | None  # None where too few scenarios have converged
-    caveats: list[str]
+    names: Names
+    rankings: dict[str, pd.DataFrame]  # by axis of options, the leading option's first
+    appraisals: dict[str, pd.DataFrame]  # of the options that have costs, where savings are money
+    drivers: Drivers | None = None
+    caveats: list[str] = field(default_factory=list)
 
     @property
     def data(self) -> xr.Dataset:
@@ -75,8 +77,38 @@ class Analyses:
         }
 
     @property
-    def unit(self) -> str:
-        return words.label(self.measured.attrs["unit"])
+    def unit(self) -> CostUnit:
+        return CostUnit.of(self.measured.attrs)
+
+    def wording(self, axis: str) -> Wording:
+        return Wording(self.names.heading(axis), self.names.titles[axis], self.unit)
+
+    @cached_property
+    def lead(self) -> Lead | None:
+        """The one that is worth most, or else saves or harms most; None if none clearly does."""
+        for axis, table in self.rankings.items():
+            row = standings.leader(table)
+            if axis in self.appraisals:
+                worth = self.appraisals[axis]
+                pays = worth[(worth["npv"] > 0) & ~worth["within_gap"]]
+                best = (pays if len(pays) else worth)["option"].iloc[0]
+                row = table[table["option"] == best].iloc[0]
+            if row is not None and not row["within_gap"]:
+                return Lead(axis, row, self.names.titles[axis][row["option"]])
+        return None
+
+    def own_rows(self, title: Title) -> list[str]:
+        """The `link_id`s that an option edits."""
+        plan = self.selection.plan
+        return plan.network.links["link_id"].to_numpy()[title.links].tolist() if plan else []
+
+    @cached_property
+    def place_names(self) -> dict[str, str]:
+        """By node, for those that have one."""
+        if (plan := self.selection.plan) is None:
+            return {}
+        names = plan.network.nodes.set_index("node_id")["name"].fillna("")
+        return names[names != ""].to_dict()
 
     @property
     def notes(self) -> list[str]:
@@ -87,7 +119,7 @@ class Analyses:
         return any("synthetic" in note.casefold() for note in self.notes)
 
     def name(self, position: Position) -> str:
-        return words.scenario({axis: self.data[axis].values[at] for axis, at in position.items()})
+        return self.names.scenario({a: self.data[a].values[at] for a, at in position.items()})
 
     def place_of_most(self, array: xr.DataArray) -> Position:
         index = np.unravel_index(np.nanargmax(array.values), array.shape)
@@ -99,11 +131,23 @@ class Analyses:
 
     @cached_property
     def costs(self) -> dict[str, xr.DataArray]:
-        """The `travel` and the `penalty` of all classes together."""
-        travel, penalty = (
-            self.converged(self.measured.parts[part]) for part in ("travel", "penalty")
-        )
-        return {"travel": travel, "penalty": penalty}
+        """Each part of the cost that this study has, for all classes together."""
+        return {name: self.converged(part) for name, part in self.measured.parts.items()}
+
+    @cached_property
+    def carrying(self) -> xr.DataArray:
+        """The cost of the freight that moves. A penalty would swamp it."""
+        return sum_of({name: part for name, part in self.costs.items() if name != "penalty"})
+
+    @property
+    def carrying_name(self) -> str:
+        return "cost of travel" if len(self.costs) == 2 else "cost of moving freight"
+
+    @cached_property
+    def shifted(self) -> xr.DataArray | None:
+        """Containers gained over the demand table's, where freight can change mode."""
+        shifted = self.measured.data.data_vars.get("shifted")
+        return None if shifted is None else self.converged(shifted)
 
     @cached_property
     def unserved(self) -> xr.DataArray:
@@ -127,74 +171,32 @@ class Analyses:
         return self.converged(self.data["total_time"]) / served.where(served > 1e-9 * demand)
 
     @cached_property
-    def shares(self) -> pd.DataFrame | None:
-        """Of the variance of `travel` and of `penalty`, by term; None without two axes to weigh."""
-        if self.variance is None or self.variance.sizes["term"] < 2:
-            return None
-        return pd.DataFrame(
-            {part: self.variance[f"{part}_share"].to_series() for part in self.costs}
-        )
-
-    @cached_property
     def bottlenecks(self) -> pd.DataFrame:
         """The rows of the link table that exceed capacity somewhere, the fullest first."""
         rows = row_overloads(self.selection)
         over = rows.isel(link=rows["over_capacity_share"].values > 0)
-        table = link_frame(with_link_labels(over, self.data))
+        table = link_frame(with_link_labels(over, self.data), self.place_names)
+        peaks = table.set_index("link_id")["peak_volume_capacity"]
+        table["at_anchor"] = anchor_artefacts(self.selection, peaks).to_numpy()
         return table.sort_values("peak_volume_capacity", ascending=False, kind="stable")
-
-
-def gather(source: Source, at: Labels | None, values: Overrides | None) -> Analyses:
-    selection = select(source, at)
-    require(selection.data, _NEEDED)
-    single = [axis for axis in selection.axes if selection.data.sizes[axis] == 1]
-    selection = Selection(selection.given, selection.data.squeeze(single), selection.location)
-
-    refusals: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ResultWarning)
-        contests, variance = [], None
-        for axis in selection.axes:
-            try:
-                if not is_numeric(selection.data[axis]):
-                    contests.append(contest_of(selection, axis))
-            except InputError as error:
-                refusals.append(f"{axis} is not ranked. {error.findings[0].problem}")
-        measured = tighten(measure(selection, values), lambda now: _doubts(contests, now))
-        rankings = {contest.axis: contest.ranking(measured) for contest in contests}
-        try:
-            if selection.axes:
-                variance = explain_variance(selection, "cost", measured)
-        except InputError as error:
-            refusals.append(f"There is no sensitivity analysis. {error.findings[0].problem}")
-
-    # Each analysis opens its warning with the same count of unfinished scenarios.
-    count = unfinished(selection.data["status"])
-    said = [
-        str(w.message).removeprefix(count).strip() for w in caught if w.category is ResultWarning
-    ]
-    penalties = (table.attrs["penalty_caveat"] for table in rankings.values())
-    caveats = [text for text in dict.fromkeys([count, *said, *penalties, *refusals]) if text]
-    best = {axis: max([0, *alternatives(table)["benefit"]]) for axis, table in rankings.items()}
-    rankings = {axis: rankings[axis] for axis in sorted(best, key=lambda axis: -best[axis])}
-    return Analyses(selection, measured, rankings, variance, caveats)
-
-
-def _doubts(contests: list[Contest], measured: Measure) -> list[Numbers]:
-    """The axes take turns, so that each one's headline is settled before any's details."""
-    turns = zip_longest(*(contest.doubts(measured) for contest in contests))
-    return [numbers for turn in turns for numbers in turn if numbers is not None]
 
 
 def is_numeric(axis: xr.DataArray) -> bool:
     return axis.dtype.kind in "iuf"
 
 
-def link_frame(links: xr.Dataset) -> pd.DataFrame:
-    """With a `title` for each link: its name in the link table, or else its id."""
+def link_frame(links: xr.Dataset, places: dict[str, str]) -> pd.DataFrame:
+    """With a `title` for each link: its own name, or else those of its ends, or else its id."""
     along = [name for name, array in links.variables.items() if array.dims == ("link",)]
     frame = pd.DataFrame({name: links[name].values for name in along})
     ids, tails, heads = (frame[name].astype(str) for name in ("link_id", "from_node", "to_node"))
-    ids = ids.mask(ids.str.isdigit(), "link " + ids + ", " + tails + " to " + heads)
-    names = frame.get("name", ids)
-    return frame.assign(title=names.where(names != "", ids))
+    titles = []
+    for row, mode, name, tail, head in zip(
+        ids, frame["mode"], frame.get("name", [""] * len(frame)), tails, heads, strict=True
+    ):
+        fallback = f"link {row}, {tail} to {head}" if row.isdigit() else row
+        if tail in places and head in places:
+            between = f"{places[tail]} to {places[head]}"
+            fallback = f"{places[head]} terminal" if mode == "terminal" else between
+        titles.append(name or fallback)
+    return frame.assign(title=titles)

@@ -8,9 +8,10 @@ from freightsweep.analysis.prices import Overrides
 from freightsweep.analysis.selection import Labels, Source
 from freightsweep.analysis.standings import alternatives
 from freightsweep.errors import counted
-from freightsweep.reporting import charts, page_tables
-from freightsweep.reporting.analyses import Analyses, gather
+from freightsweep.reporting import charts, option_charts, option_tables, page_tables
+from freightsweep.reporting.analyses import Analyses
 from freightsweep.reporting.figure import Figure
+from freightsweep.reporting.gathering import gather
 from freightsweep.reporting.map_data import MapData, make_map_data
 from freightsweep.reporting.maps import maps
 from freightsweep.reporting.page_tables import PageTable
@@ -22,6 +23,7 @@ class Chapter(NamedTuple):
     title: str
     lead: str
     items: list[Figure | PageTable]
+    folded: tuple[Figure, ...] = ()  # of the whole network, where the report is about an option
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +32,14 @@ class Contents:
     statements: list[Statement]
     map_data: MapData
     maps: list[Figure]
+    options: list[Chapter]  # before the maps
     chapters: list[Chapter]
+    precision: Chapter  # under the assumptions
 
     @property
     def charts(self) -> list[Figure]:
-        items = (item for chapter in self.chapters for item in chapter.items)
+        chapters = (*self.options, *self.chapters, self.precision)
+        items = (item for chapter in chapters for item in (*chapter.items, *chapter.folded))
         return [item for item in items if isinstance(item, Figure)]
 
     @property
@@ -50,44 +55,54 @@ def compose(
 ) -> Contents:
     analyses = gather(source, at, values)
     map_data = make_map_data(analyses, show)
-    chapters = [chapter for chapter in _chapters(analyses) if chapter.items or chapter.lead]
-    return Contents(analyses, statements(analyses), map_data, maps(analyses, map_data), chapters)
+    return Contents(
+        analyses,
+        statements(analyses),
+        map_data,
+        maps(analyses, map_data),
+        [_options(analyses, axis) for axis in analyses.rankings],
+        [chapter for chapter in _chapters(analyses) if chapter.items or chapter.folded],
+        _precision(analyses),
+    )
+
+
+def _options(analyses: Analyses, axis: str) -> Chapter:
+    items: list[Figure | PageTable] = []
+    if len(alternatives(analyses.rankings[axis])):
+        items += [
+            *option_tables.appraisal(analyses, axis),
+            *option_charts.benefit_against_cost(analyses, axis),
+            option_charts.ranking(analyses, axis),
+            option_tables.ranking(analyses, axis),
+            *(option_charts.saving_curves(analyses, axis, by) for by in analyses.parameters[:1]),
+            *option_charts.mode_shift(analyses, axis),
+            *option_tables.outcomes(analyses, axis),
+        ]
+    items += option_tables.other_demand(analyses, axis)
+    return Chapter(analyses.names.heading(axis), "", items)
 
 
 def _chapters(analyses: Analyses) -> Iterator[Chapter]:
-    options: list[Figure | PageTable] = []
-    for axis, table in analyses.rankings.items():
-        if len(alternatives(table)):
-            options += [charts.ranking(analyses, axis), page_tables.ranking(analyses, axis)]
-            options += [charts.saving_curves(analyses, axis, by) for by in analyses.parameters[:1]]
-        options += page_tables.other_demand(analyses, axis)
-    yield Chapter("Options", sentences(*analyses.measured.attrs["precision"]), options)
+    if not analyses.selection.converged.any():
+        return
+    shares = [charts.variance(analyses, analyses.drivers)] if analyses.drivers else []
+    responses = tuple(charts.response(analyses, by) for by in analyses.parameters)
+    if analyses.lead:
+        yield Chapter("What matters", "", [*shares], responses)
+    else:
+        yield Chapter("What matters", "", [*shares, *responses])
+    links = (*page_tables.bottlenecks(analyses), *page_tables.varying_links(analyses))
+    yield Chapter("Bottlenecks", "", [*links])
+    lead = "Freight with no route is charged a penalty, which is given under Assumptions."
+    yield Chapter("Stranded freight", lead, [*page_tables.unserved(analyses)])
 
-    if analyses.selection.converged.any():
-        drivers: list[Figure | PageTable] = [
-            charts.response(analyses, by) for by in analyses.parameters
-        ]
-        if analyses.shares is not None:
-            drivers.insert(0, charts.variance(analyses.shares))
-        yield Chapter("Sensitivity", "", drivers)
-        yield Chapter(
-            "Bottlenecks",
-            "",
-            [*page_tables.bottlenecks(analyses), *page_tables.varying_links(analyses)],
-        )
-        stranded: list[Figure | PageTable] = [*page_tables.unserved(analyses)]
-        lead = (
-            "Demand with no route is charged a penalty, which is given under Assumptions."
-            if stranded
-            else "All demand is served in every converged scenario."
-        )
-        yield Chapter("Unserved demand", lead, stranded)
 
+def _precision(analyses: Analyses) -> Chapter:
     converged = analyses.selection.converged
     lead = f"{int(converged.sum()):,} of {counted(converged.size, 'scenario')} converged."
     if converged.any():
         gaps = analyses.data["gap"].where(converged, 0)
         lead += f" The largest relative gap stored for them is {float(gaps.max()):.1e}."
-    yield Chapter(
-        "Convergence", lead, [*charts.convergence(analyses), *page_tables.unfinished(analyses)]
-    )
+    lead = sentences(lead, *analyses.measured.attrs["precision"])
+    charted, listed = charts.convergence(analyses), page_tables.unfinished(analyses)
+    return Chapter("How closely it was solved", lead, [*charted, *listed])

@@ -9,19 +9,18 @@ import base64
 import math
 import zlib
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from freightsweep.analysis.selection import Labels, narrow
-from freightsweep.analysis.standings import alternatives
-from freightsweep.errors import counted, listing
-from freightsweep.reporting import words
-from freightsweep.reporting.analyses import Analyses, Position, link_frame
-from freightsweep.reporting.canvas import Canvas, place
+from freightsweep.reporting.analyses import Analyses, Position
+from freightsweep.reporting.canvas import Canvas
+from freightsweep.reporting.map_lines import draw
+from freightsweep.reporting.places import own_places
 
-MOST_LINES = 8_000
 MOST_LINK_VALUES = 8_000_000  # of one variable, in memory at once
 MOST_SCENARIOS = 20_000
 MOST_BYTES = 13_000_000  # of lines and frames; the rest of a page is at most a few megabytes
@@ -35,8 +34,11 @@ Frames = NDArray[np.float32]  # (*grid, field, line)
 
 @dataclass(frozen=True, eq=False)
 class MapData:
-    lines: pd.DataFrame  # mode, name, ids, x, y, x2, y2; a terminal starts at its road end
+    lines: pd.DataFrame
     canvas: Canvas
+    places: list[dict[str, Any]]
+    # By axis of options and position: the `lines` that an option edits, and their `places`.
+    own: dict[str, dict[int, dict[str, list[Any]]]]
     kept: dict[str, list[int]]  # the positions on each axis that `frames` holds
     frames: Frames
     packed: str
@@ -51,16 +53,21 @@ class MapData:
             for at in (position, position | self.baseline)
         )
         fields = dict(zip(FIELDS, frame, strict=True))
-        return self.lines.assign(**fields, base_load=base[0], base_time=base[2])
+        own = self.lines.index.isin(self.of_options(position, "lines"))
+        return self.lines.assign(**fields, base_load=base[0], base_time=base[2], own=own)
+
+    def of_options(self, position: Position, what: str) -> list[Any]:
+        """The `lines` or the `places` of those options that the baseline does not share."""
+        chosen = [own[position[axis]] for axis, own in self.own.items() if position[axis]]
+        return [item for option in chosen for item in option[what]]
 
 
 def make_map_data(analyses: Analyses, show: Labels | None) -> MapData:
     shown = _opening(analyses) | _positions(analyses, show or {})
     options = [axis for axis in analyses.axes if axis not in analyses.parameters]
     baseline = dict.fromkeys(options or analyses.axes, 0)
-    links, canvas, left_out = _drawn_links(analyses, shown)
-
-    lines = _lines(links)
+    wanted = [row for axis in options for row in _own_rows(analyses, axis, shown[axis])]
+    links, lines, canvas, places, left_out = draw(analyses, shown, wanted)
     room = max(MOST_BYTES - len(lines.to_json(orient="records")), 1)
     most = min(MOST_LINK_VALUES // max(len(links), 1), MOST_SCENARIOS)
     while True:
@@ -72,7 +79,21 @@ def make_map_data(analyses: Analyses, show: Labels | None) -> MapData:
             break
         most = int(0.9 * held * room / len(packed))
     left_out += _describe_thinning(analyses, kept)
-    return MapData(lines, canvas, kept, frames, packed, shown, baseline, left_out)
+    line_of = links.groupby("link_id")["line"].first().to_dict()
+    own = {a: {at: _own(analyses, a, at, lines, line_of) for at in kept[a]} for a in options}
+    lines = lines.drop(columns=["from_node", "to_node"])
+    return MapData(lines, canvas, places, own, kept, frames, packed, shown, baseline, left_out)
+
+
+def _own_rows(analyses: Analyses, axis: str, at: int) -> list[str]:
+    return analyses.own_rows(analyses.names.titles[axis][analyses.data[axis].values[at]])
+
+
+def _own(
+    analyses: Analyses, axis: str, at: int, lines: pd.DataFrame, line_of: dict[str, int]
+) -> dict[str, list[Any]]:
+    own = sorted({line_of[row] for row in _own_rows(analyses, axis, at) if row in line_of})
+    return {"lines": own, "places": own_places(lines.iloc[own], analyses.place_names)}
 
 
 def pack(frames: Frames) -> str:
@@ -84,16 +105,10 @@ def pack(frames: Frames) -> str:
 
 
 def _opening(analyses: Analyses) -> Position:
-    """The best option or else the most harmful, so that the difference view has something in it."""
+    """The leading option, so that the difference view has something in it."""
     shown = analyses.reference
-    rankings = {axis: alternatives(table) for axis, table in analyses.rankings.items()}
-    if rankings := {axis: rows for axis, rows in rankings.items() if len(rows)}:
-        is_gain = any(
-            (table["benefit"] > table["uncertainty"]).any() for table in rankings.values()
-        )
-        ends = {axis: table.iloc[0 if is_gain else -1] for axis, table in rankings.items()}
-        axis = max(ends, key=lambda axis: ends[axis]["benefit"] * (1 if is_gain else -1))
-        shown |= _positions(analyses, {axis: ends[axis]["option"]})
+    if lead := analyses.lead:
+        shown |= _positions(analyses, {lead.axis: lead.row["option"]})
     elif analyses.rankings or (shown and not any(shown.values())):
         axis = next(iter(analyses.rankings), analyses.axes[-1])
         shown[axis] = analyses.data.sizes[axis] - 1
@@ -108,47 +123,6 @@ def _positions(analyses: Analyses, labels: Labels) -> Position:
         for axis in labels
         if axis in analyses.axes
     }
-
-
-def _drawn_links(analyses: Analyses, shown: Position) -> tuple[pd.DataFrame, Canvas, list[str]]:
-    """In the order of their `line`, and indexed by their place in the dataset."""
-    data, left_out = analyses.data, []
-    links = link_frame(data[["load", "link_capacity"]].isel(shown).compute())
-    canvas = place(links, data.attrs.get("network", ""))
-    rail_nodes = links.loc[links["mode"] == "rail", ["from_node", "to_node"]].to_numpy().ravel()
-    is_backwards = (links["mode"] == "terminal") & links["from_node"].isin(rail_nodes)
-    links[["x", "y", "x2", "y2"]] = canvas.ends
-    links.loc[is_backwards, ["x2", "y2", "x", "y"]] = canvas.ends[is_backwards]
-
-    zones = np.union1d(data.get("pair_origin", []), data.get("pair_destination", []))
-    at_zone = links[["from_node", "to_node"]].isin(zones).any(axis=1)
-    is_connector = at_zone & np.isinf(links["link_capacity"]) & (links["mode"] != "terminal")
-    is_connector &= ~is_connector.groupby(links["mode"]).transform("all")
-    is_placed = np.isfinite(canvas.ends).all(axis=1)
-    for dropped, reason in (
-        (is_connector, "that only tie a zone to the network and never congest"),
-        (~is_connector & ~is_placed, "with an end that has no coordinates"),
-    ):
-        if count := links["link_id"][dropped].nunique():
-            left_out.append(f"The maps leave out {counted(count, 'link')} {reason}.")
-    links = links[is_placed & ~is_connector]
-
-    ends = np.sort(links[["from_node", "to_node"]].to_numpy(str), axis=1)
-    links = links.assign(line=links.groupby([links["mode"], *ends.T], sort=False).ngroup())
-    if (count := links["line"].nunique()) > MOST_LINES:
-        # Ranked within each mode, or trucks would crowd out the trains.
-        lines = links.groupby("line").agg({"load": "max", "mode": "first"}).fillna({"load": 0})
-        busiest = lines.groupby("mode")["load"].rank(ascending=False).nsmallest(MOST_LINES)
-        links = links[links["line"].isin(busiest.index)]
-        left_out.append(f"The maps draw the {MOST_LINES:,} busiest of {count:,} lines.")
-    return links.sort_values("line", kind="stable"), canvas, left_out
-
-
-def _lines(links: pd.DataFrame) -> pd.DataFrame:
-    first = links.drop_duplicates("line")
-    ids = links.drop_duplicates(["line", "link_id"]).groupby("line")["link_id"].agg(listing)
-    lines = first[["mode", "x", "y", "x2", "y2"]].reset_index(drop=True)
-    return lines.assign(name=[*map(words.label, first["title"])], ids=[*map(words.label, ids)])
 
 
 def _thinned(analyses: Analyses, shown: Position, most: int) -> dict[str, list[int]]:
@@ -179,9 +153,9 @@ def _describe_thinning(analyses: Analyses, kept: dict[str, list[int]]) -> list[s
     parts = [
         f"{len(at):,} of the {sizes[axis]:,} "
         + (
-            f"options of {axis} (those of most effect)"
+            f"options of {analyses.names.axis(axis)} (those of most effect)"
             if axis in analyses.rankings
-            else f"values of {axis}"
+            else f"values of {analyses.names.factor(axis)}"
         )
         for axis, at in kept.items()
         if len(at) < sizes[axis]

@@ -1,63 +1,93 @@
 """The findings about an axis of options: the best, the worst, and the best for its cost."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from freightsweep.analysis import standings
-from freightsweep.errors import counted, listing
-from freightsweep.reporting.words import Statement, amount, percent, quoted, sentences
+from freightsweep.analysis.titles import Titles, capitalised
+from freightsweep.errors import counted
+from freightsweep.reporting.words import (
+    PART_NAMES,
+    CostUnit,
+    Statement,
+    amount,
+    joined,
+    percent,
+    sentences,
+)
 
 
-def option_statements(table: pd.DataFrame, unit: str) -> Iterator[Statement]:
+class Wording(NamedTuple):
+    """How to speak of one axis."""
+
+    topic: str
+    titles: Titles
+    unit: CostUnit
+
+    def phrase(self, row: pd.Series) -> str:
+        return self.titles[row["option"]].phrase
+
+    def subject(self, row: pd.Series) -> str:
+        return self.titles[row["option"]].subject
+
+    def listed(self, rows: pd.DataFrame) -> str:
+        return joined((self.titles[option].phrase for option in rows["option"]), 3)
+
+    def baseline(self, table: pd.DataFrame) -> str:
+        return self.titles[table.attrs["baseline"]].phrase
+
+
+def option_statements(table: pd.DataFrame, say: Wording) -> Iterator[Statement]:
     sides = [rows for rows in standings.gains_and_harms(table) if len(rows)]
-    for rows in sorted(sides, key=lambda rows: -abs(rows["benefit"].iloc[0])):
-        yield _leader(table, rows, unit)
+    for rows in sides[::-1] if standings.leads_with_harm(table) else sides:
+        yield _leader(table, rows, say)
     if not sides and len(standings.alternatives(table)):
-        yield _no_difference(table, unit)
-    yield from _value_for_money(table, unit)
-    yield from _other_demand(table, unit)
+        yield _no_difference(table, say)
+    yield from change_of_leader(table, say)
+    yield from _other_demand(table, say)
 
 
-def _leader(table: pd.DataFrame, rows: pd.DataFrame, unit: str) -> Statement:
+def _leader(table: pd.DataFrame, rows: pd.DataFrame, say: Wording) -> Statement:
     """Of options that all save, or all cost, the largest first."""
     first = rows.iloc[0]
-    name, size = quoted(first["option"]), f"{amount(abs(first['benefit']))} {unit} a day"
+    name, size = say.subject(first), f"{say.unit.whole(abs(first['benefit']))} a day"
     is_gain, level = first["benefit"] > 0, standings.level_with(table, first)
     if first["low_penalty"]:
-        verb = "save" if is_gain else "raise costs by"
+        verb = "save" if is_gain else "cost"
         headline = f"{name} seems to {verb} {size}, but the penalty for stranding looks too low."
     elif len(rows) > 1 and level.empty:
-        headline = f"{name} {'saves the most' if is_gain else 'does most harm'}: {size}."
+        headline = f"{name} {'saves' if is_gain else 'costs'} the most: {size}."
     else:
-        headline = f"{name} {'saves' if is_gain else 'raises costs by'} {size}."
+        headline = f"{name} {'saves' if is_gain else 'costs'} {size}."
     detail = sentences(
-        _spread(first, quoted(table.attrs["baseline"])),
+        _spread(first, say.baseline(table), say.unit),
         _wins(first),
-        _parts(first),
-        _runner_up(rows, level),
+        _parts(first, say.unit),
+        _runner_up(rows, level, say),
         _penalty_caveat(table, rows[:2]),
-        _unranked(table),
+        unranked(table),
     )
-    return Statement(table.attrs["axis"], headline, detail)
+    return Statement(say.topic, headline, detail)
 
 
-def _spread(row: pd.Series, baseline: str) -> str:
+def _spread(row: pd.Series, baseline: str, unit: CostUnit) -> str:
     if row["cases"] == 1:
         return f"That is against {baseline}."
     mean = f"That is the mean against {baseline} over {row['cases']:,} cases"
     if amount(row["worst"]) == amount(row["best"]):
         return f"{mean}, and is the same in each."
-    return f"{mean}, which range {_range(row)}."
+    return f"{mean}, which range {_range(row, unit)}."
 
 
-def _range(row: pd.Series) -> str:
+def _range(row: pd.Series, unit: CostUnit) -> str:
     worst, best = row["worst"], row["best"]
     if worst < 0 < best:
-        return f"from a harm of {amount(-worst)} to a saving of {amount(best)}"
+        return f"from a harm of {unit.again(-worst)} to a saving of {unit.again(best)}"
     low, high = sorted([abs(worst), abs(best)])
-    return f"from {amount(low)} to {amount(high)}"
+    return f"from {unit.again(low)} to {unit.again(high)}"
 
 
 def _wins(row: pd.Series) -> str:
@@ -68,64 +98,79 @@ def _wins(row: pd.Series) -> str:
     return f"It comes first in {percent(row['first_share'])} of them, with any ties shared."
 
 
-def _parts(row: pd.Series) -> str:
-    if not row["penalty_benefit"]:
-        return ""
+def _parts(row: pd.Series, unit: CostUnit) -> str:
+    """The parts that go the way of the whole, and then those that offset it."""
     sign = np.sign(row["benefit"])
-    travel, penalty = (amount(sign * row[f"{part}_benefit"]) for part in ("travel", "penalty"))
-    return f"The penalty for unserved demand makes up {penalty}, and travel {travel}."
+    parts = {name: sign * row.get(f"{part}_benefit", 0) for part, name in PART_NAMES.items()}
+    if not any(size for name, size in parts.items() if name != PART_NAMES["travel"]):
+        return ""
+    added, offset = (
+        joined(
+            f"{unit.again(abs(size))} in {name}" for name, size in parts.items() if way * size > 0
+        )
+        for way in (1, -1)
+    )
+    own, other = ("savings", "an added cost") if sign > 0 else ("added costs", "a fall")
+    return f"It comes from {own} of {added}" + (f", less {other} of {offset}." if offset else ".")
 
 
-def _runner_up(rows: pd.DataFrame, level: pd.DataFrame) -> str:
+def _runner_up(rows: pd.DataFrame, level: pd.DataFrame, say: Wording) -> str:
     if level.empty:
         if len(rows) == 1:
             return ""
         second = rows.iloc[1]
-        return f"Next is {quoted(second['option'])}, at {amount(abs(second['benefit']))}."
-    return _level(rows[:1], level)
+        return f"Next is {say.phrase(second)}, at {say.unit.again(abs(second['benefit']))}."
+    return _level(rows[:1], level, say)
 
 
-def _level(first: pd.DataFrame, level: pd.DataFrame) -> str:
-    names = listing(map(quoted, level["option"]), 3)
+def _level(first: pd.DataFrame, level: pd.DataFrame, say: Wording) -> str:
     if standings.is_exact(first, level):
-        return f"It ties with {names}."
-    return f"It is too close to tell apart from {names} at this solver gap."
+        return f"It ties with {say.listed(level)}."
+    return f"It is too close to tell apart from {say.listed(level)} at the precision solved."
 
 
 def _penalty_caveat(table: pd.DataFrame, named: pd.DataFrame) -> str:
     return table.attrs["penalty_caveat"] if named["low_penalty"].any() else ""
 
 
-def _unranked(table: pd.DataFrame) -> str:
+def unranked(table: pd.DataFrame) -> str:
     count = int(table["benefit"].isna().sum())
     return f"This leaves out {counted(count, 'unfinished option')}." if count else ""
 
 
-def _no_difference(table: pd.DataFrame, unit: str) -> Statement:
-    axis, baseline = table.attrs["axis"], quoted(table.attrs["baseline"])
-    rows = standings.alternatives(table)
-    subject = f"No option of {axis}" if len(rows) == len(table) - 1 else f"No rival of {baseline}"
+def change_of_leader(table: pd.DataFrame, say: Wording) -> Iterator[Statement]:
+    if spells := standings.changing_leaders(table, say.titles):
+        which = "costs" if standings.leads_with_harm(table) else "saves"
+        headline = f"The option that {which} the most changes with the year."
+        yield Statement(say.topic, headline, f"{capitalised(spells)}.")
+
+
+def _no_difference(table: pd.DataFrame, say: Wording) -> Statement:
+    baseline, rows = say.baseline(table), standings.alternatives(table)
+    subject = "No option" if len(rows) == len(table) - 1 else "No ranked option"
     if standings.is_exact(rows, standings.baseline(table)):
         headline, detail = f"{subject} changes the cost", f"Each ties with {baseline}."
     else:
         headline = f"{subject} makes a clear difference"
-        detail = f"Each differs from {baseline} by less than the solver's gap could explain."
+        detail = f"Each is too close to tell apart from {baseline} at the precision solved."
     # Savings in some cases can cancel harms in others. No case's bound exceeds the sum of all.
     swing = np.minimum(rows["best"], -rows["worst"]) - rows["cases"] * rows["uncertainty"]
     if swing.max() > 0:
         row = rows.loc[swing.idxmax()]
         headline += " on average"
-        detail += f" But by case, {quoted(row['option'])} ranges {_range(row)} {unit} a day."
-    detail = sentences(detail, _penalty_caveat(table, rows), _unranked(table))
-    return Statement(axis, f"{headline}.", detail)
+        unit = "" if say.unit.is_money else f" {say.unit.name}"
+        detail += f" But by case, {say.phrase(row)} ranges {_range(row, say.unit)}{unit} a day."
+    detail = sentences(detail, _penalty_caveat(table, rows), unranked(table))
+    return Statement(say.topic, f"{headline}.", detail)
 
 
-def _value_for_money(table: pd.DataFrame, unit: str) -> Iterator[Statement]:
+def value_for_cost(table: pd.DataFrame, say: Wording) -> Iterator[Statement]:
+    """Where savings are not money, and so cannot be set against a cost in an appraisal."""
     rows, level = standings.best_for_cost(table)
     if len(rows) < 2:
         return
     best, second = rows.iloc[0], rows.iloc[1]
-    name, baseline = quoted(best["option"]), quoted(table.attrs["baseline"])
+    name, baseline, unit = say.subject(best), say.baseline(table), say.unit
     if best["low_penalty"]:
         headline = f"{name} seems the best for its cost, but the penalty looks too low."
     elif level.empty:
@@ -136,41 +181,44 @@ def _value_for_money(table: pd.DataFrame, unit: str) -> Iterator[Statement]:
     base_cost = np.nan_to_num(standings.baseline(table)["cost"].iloc[0])
     if np.isinf(best["benefit_per_cost"]):
         outlay = f"no more than {baseline}" if base_cost else "nothing"
-        saving = f"{amount(best['benefit'])} {unit} a day"
+        saving = f"{unit.whole(best['benefit'])} a day"
     else:
-        outlay = amount(best["cost"] - base_cost) + (f" more than {baseline}" if base_cost else "")
-        saving = f"{amount(1e6 * best['benefit_per_cost'])} {unit} a day for each million"
+        outlay = unit.again(best["cost"] - base_cost)
+        outlay += f" more than {baseline}" if base_cost else ""
+        saving = f"{unit.whole(1e6 * best['benefit_per_cost'])} a day for each million"
     if np.isinf(second["benefit_per_cost"]):
-        follower = f"which saves {amount(second['benefit'])} at no more cost"
+        follower = f"which saves {unit.again(second['benefit'])} at no more cost"
     else:
-        follower = f"at {amount(1e6 * second['benefit_per_cost'])} for each million"
-    unpriced = len(standings.gains_and_harms(table)[0]) - len(rows)
+        follower = f"at {unit.again(1e6 * second['benefit_per_cost'])} for each million"
     detail = sentences(
         f"It costs {outlay}, and saves {saving}.",
-        _level(rows[:1], level)
+        _level(rows[:1], level, say)
         if len(level)
-        else f"Next is {quoted(second['option'])}, {follower}.",
-        f"This leaves out {counted(unpriced, 'option')} with no cost given." if unpriced else "",
+        else f"Next is {say.phrase(second)}, {follower}.",
+        uncosted(len(standings.gains_and_harms(table)[0]) - len(rows)),
         _penalty_caveat(table, rows[:2]),
     )
-    yield Statement(table.attrs["axis"], headline, detail)
+    yield Statement(say.topic, headline, detail)
 
 
-def _other_demand(table: pd.DataFrame, unit: str) -> Iterator[Statement]:
+def uncosted(count: int) -> str:
+    return f"This leaves out {counted(count, 'option')} with no cost given." if count else ""
+
+
+def _other_demand(table: pd.DataFrame, say: Wording) -> Iterator[Statement]:
     rows = table[table["changes_demand"]]
     if rows.empty:
         return
     row = rows.loc[rows["benefit"].abs().idxmax()]
-    name, baseline = quoted(row["option"]), quoted(table.attrs["baseline"])
-    change = f"are {amount(abs(row['benefit']))} {unit} a day"
+    change = f"are {say.unit.whole(abs(row['benefit']))} a day"
     change += " lower than" if row["benefit"] > 0 else " higher than"
     if row["within_gap"]:
         change = "cannot be told from those"
     mean = ", on average" if row["cases"] > 1 else ""
     verb = "changes" if len(rows) == 1 else "change"
     yield Statement(
-        table.attrs["axis"],
-        f"{listing(map(quoted, rows['option']), 3)} {verb} the demand, and so cannot be ranked.",
-        f"With {name}, costs {change} with {baseline}{mean}. The freight is not the same, so that "
-        "is neither a saving nor a harm.",
+        say.topic,
+        f"{capitalised(say.listed(rows))} {verb} the demand, and so cannot be ranked.",
+        f"With {say.phrase(row)}, costs {change} with {say.baseline(table)}{mean}. The freight is "
+        "not the same, so that is neither a saving nor a harm.",
     )

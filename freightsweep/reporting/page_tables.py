@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from freightsweep.analysis import standings
+from freightsweep.analysis.link_ranges import link_ranges
+from freightsweep.analysis.segments import with_link_labels
 from freightsweep.errors import counted, listing
 from freightsweep.reporting.analyses import Analyses, link_frame
-from freightsweep.reporting.charts import MOST_BARS, leading, scope
-from freightsweep.reporting.words import amount, label, percent, quoted, sentences
+from freightsweep.reporting.statements import ANCHOR
+from freightsweep.reporting.words import amount, label, percent, sentences
 from freightsweep.store.variables import CONVERGED, STATUSES
 from freightsweep.vocabulary import UNIT_OF_CLASS, UNIT_OF_MODE
 
@@ -24,48 +25,6 @@ class PageTable(NamedTuple):
     text_columns: int = 1  # the rest hold numbers
 
 
-def ranking(analyses: Analyses, axis: str) -> PageTable:
-    table = analyses.rankings[axis]
-    rows = leading(table, MOST_BARS)
-    marks = np.select([rows["within_gap"], rows["tied"]], [" ~", " ="], "")
-    columns = {
-        "Option": [*map(label, rows["option"])],
-        "Saving a day": [
-            amount(saved) + mark for saved, mark in zip(rows["benefit"], marks, strict=True)
-        ],
-    }
-    caption = f"In {analyses.unit}."
-    if rows["penalty_benefit"].any():
-        columns["In travel"] = [*map(amount, rows["travel_benefit"])]
-        columns["In penalty"] = [*map(amount, rows["penalty_benefit"])]
-    if rows["cases"].max() > 1:
-        names = {"worst": "Worst case", "best": "Best case", "regret": "Largest regret"}
-        columns |= {title: [*map(amount, rows[name])] for name, title in names.items()}
-        columns["Comes first"] = [*map(percent, rows["first_share"])]
-        caption += " A case is one setting of the other axes."
-        caption += " Regret is the shortfall from a case's best option."
-    if "cost" in rows:
-        columns["Cost"] = [*map(amount, rows["cost"])]
-        columns["Saving per million"] = [
-            "free" if np.isinf(ratio) else amount(1e6 * ratio) for ratio in rows["benefit_per_cost"]
-        ]
-    caption = sentences(caption, *standings.mark_notes(table, rows), scope(table, rows))
-    return PageTable("", caption, columns)
-
-
-def other_demand(analyses: Analyses, axis: str) -> Iterator[PageTable]:
-    table = analyses.rankings[axis]
-    changes = -table[table["changes_demand"]].set_index("option")["benefit"]
-    if len(shown := changes[changes.abs().nlargest(MOST_ROWS).index]):
-        columns = {"Option": [*map(label, shown.index)], "Change in cost": [*map(amount, shown)]}
-        caption = sentences(
-            f"The mean against {quoted(table.attrs['baseline'])}, in {analyses.unit} a day.",
-            "The freight is not the same, so a lower cost is no saving.",
-            _first_of(len(changes), "largest"),
-        )
-        yield PageTable(f"Options of {axis} that change the demand", caption, columns)
-
-
 def bottlenecks(analyses: Analyses) -> Iterator[PageTable]:
     if (rows := analyses.bottlenecks.head(MOST_ROWS)).empty:
         return
@@ -75,14 +34,23 @@ def bottlenecks(analyses: Analyses) -> Iterator[PageTable]:
         columns["Scenarios over"] = [*map(percent, rows["over_capacity_share"])]
     if "year" in analyses.axes and "first_year" in rows:
         columns["First year over"] = [*map(label, rows["first_year"])]
-    caption = _first_of(len(analyses.bottlenecks), "fullest")
+    caption = first_of(len(analyses.bottlenecks), "fullest")
+    if rows["at_anchor"].any():
+        marks = np.where(rows["at_anchor"], " †", "")
+        columns["Link"] = [name + mark for name, mark in zip(columns["Link"], marks, strict=True)]
+        caption = sentences(
+            caption,
+            f"† lies beside {ANCHOR}, and would be within capacity without that freight. It may be "
+            "an artefact of the model, and no real bottleneck.",
+        )
     yield PageTable("Links over capacity", caption, columns, 2)
 
 
 def varying_links(analyses: Analyses) -> Iterator[PageTable]:
-    if analyses.variance is None:
+    if analyses.selection.converged.sum() < 2:
         return
-    links = link_frame(analyses.variance.isel(link=slice(2 * MOST_ROWS)))
+    ranges = link_ranges(analyses.selection).isel(link=slice(2 * MOST_ROWS))
+    links = link_frame(with_link_labels(ranges, analyses.data), analyses.place_names)
     varies = links["unique"] & (links["load_std"] > 1e-9 * links["load_mean"])
     rows = links[varies].drop_duplicates("link_id").head(MOST_ROWS)
     if len(rows):
@@ -97,6 +65,9 @@ def varying_links(analyses: Analyses) -> Iterator[PageTable]:
 
 def unserved(analyses: Analyses) -> Iterator[PageTable]:
     """Each class's worst scenario, and the pairs that are stranded there."""
+    plan, places = analyses.selection.plan, analyses.place_names
+    nodes = plan.network.zones[["zone", "node_id"]].to_numpy() if plan else ()
+    zones = {zone: places[node] for zone, node in nodes if node in places}
     for name in analyses.unserved["demand_class"].values:
         lost = analyses.unserved.sel(demand_class=name, drop=True)
         if not (count := int((lost > 0).sum())):
@@ -115,10 +86,11 @@ def unserved(analyses: Analyses) -> Iterator[PageTable]:
             top = pairs[pairs > 0].nlargest(MOST_ROWS)
             ends = {"From zone": "pair_origin", "To zone": "pair_destination"}
             columns = {
-                title: [*map(label, data[end].values[top.index])] for title, end in ends.items()
+                title: [label(zones.get(zone, zone)) for zone in data[end].values[top.index]]
+                for title, end in ends.items()
             }
             columns[f"{unit.capitalize()} a day"] = [*map(amount, top)]
-            caption += f". {_first_of(int((pairs > 0).sum()), 'largest')}"
+            caption += f". {first_of(int((pairs > 0).sum()), 'largest')}"
         yield PageTable(f"Stranded {unit}", caption, columns, 2)
 
 
@@ -137,7 +109,7 @@ def unfinished(analyses: Analyses) -> Iterator[PageTable]:
         "State": [STATUSES[int(status[at])].replace("_", " ") for at in places],
         "Gap": [f"{gaps[at]:.1e}" if np.isfinite(gaps[at]) else "" for at in places],
     }
-    caption = f"{_first_of(len(found), 'first')} No finding or chart of costs uses them."
+    caption = f"{first_of(len(found), 'first')} No finding or chart of costs uses them."
     yield PageTable("Unfinished scenarios", caption.strip(), columns, 2)
 
 
@@ -145,8 +117,8 @@ def settings(analyses: Analyses) -> PageTable:
     attrs = analyses.data.attrs
     rows = {
         "Network": label(attrs.get("network", "")),
-        **{f"Axis: {axis}": _values(analyses.data[axis].values) for axis in analyses.axes},
-        **{f"Fixed: {axis}": label(value) for axis, value in analyses.fixed.items()},
+        **{_axis(analyses, axis): _values(analyses.data[axis].values) for axis in analyses.axes},
+        **{_axis(analyses, axis): f"fixed at {label(at)}" for axis, at in analyses.fixed.items()},
         **{
             group.capitalize(): ", ".join(
                 f"{name} {label(value)}" for name, value in attrs[group].items()
@@ -158,6 +130,12 @@ def settings(analyses: Analyses) -> PageTable:
     return PageTable("Settings", "", {"Setting": list(rows), "Value": list(rows.values())}, 2)
 
 
+def _axis(analyses: Analyses, axis: str) -> str:
+    """The page's words for it, and the study's own."""
+    heading = analyses.names.heading(axis)
+    return heading if heading.casefold() == axis.casefold() else f"{heading} ({axis})"
+
+
 def _values(labels: np.ndarray) -> str:
     return listing(map(label, labels), 20)
 
@@ -166,5 +144,5 @@ def _link_columns(rows: pd.DataFrame) -> dict[str, list[str]]:
     return {"Link": [*map(label, rows["title"])], "Mode": rows["mode"].tolist()}
 
 
-def _first_of(count: int, which: str) -> str:
+def first_of(count: int, which: str) -> str:
     return f"These are the {which} {MOST_ROWS} of {count:,}." if count > MOST_ROWS else ""

@@ -8,11 +8,13 @@ import numpy as np
 import vl_convert
 
 from freightsweep.analysis.like_for_like import demand_kinds
-from freightsweep.errors import counted
-from freightsweep.reporting import page_tables, words
+from freightsweep.reporting import assumptions, page_tables, words
 from freightsweep.reporting.contents import Contents
 from freightsweep.reporting.figure import Spec, records
+from freightsweep.reporting.framing import FRAMING
 from freightsweep.reporting.map_data import FIELDS
+from freightsweep.reporting.map_marks import MOST_OWN_PLACES
+from freightsweep.reporting.names import study_title
 from freightsweep.store.variables import STATUSES
 
 MOST_STUDY_TEXT = 100_000
@@ -34,10 +36,10 @@ def page(contents: Contents) -> str:
         study = study[:MOST_STUDY_TEXT] + "\n… (cut short)"
     return templates.get_template("page.html").render(
         contents=contents,
-        name=words.label(analyses.data.attrs.get("study_name", "study")),
-        network=words.label(analyses.data.attrs.get("network", "")),
-        scenarios=counted(analyses.data["status"].size, "scenario"),
-        fixed=words.scenario(analyses.fixed),
+        name=study_title(analyses.data.attrs),
+        scope=assumptions.scope(analyses),
+        basis=assumptions.basis(analyses),
+        assumptions=assumptions.assumptions(contents),
         settings=page_tables.settings(analyses),
         study=study,
         payload=_payload(contents),
@@ -74,8 +76,9 @@ def _payload(contents: Contents) -> dict[str, Any]:
         "datasets": shared[0] | {"lines": records(map_data.lines)} if shared else {},
         "axes": [
             {
-                "name": axis,
-                "labels": [*map(words.label, analyses.data[axis].values[kept])],
+                "name": analyses.names.heading(axis),
+                "labels": [analyses.names.value(axis, v) for v in analyses.data[axis].values[kept]],
+                "own": list(map_data.own.get(axis, {}).values()),
                 "shown": kept.index(map_data.shown[axis]),
                 "baseline": map_data.baseline.get(axis),
             }
@@ -87,5 +90,8 @@ def _payload(contents: Contents) -> dict[str, Any]:
         "costs": {part: np.nan_to_num(total).tolist() for part, total in totals.items()},
         "demands": demand_kinds(analyses.selection)[numbers].tolist(),
         "isPenaltyLow": any(table["low_penalty"].any() for table in analyses.rankings.values()),
-        "unit": analyses.unit,
+        "unit": {"name": analyses.unit.name, "symbol": analyses.unit.symbol},
+        "parts": [[part, words.PART_NAMES[part]] for part in analyses.costs],
+        "framing": FRAMING,
+        "mostOwnPlaces": MOST_OWN_PLACES,
     }

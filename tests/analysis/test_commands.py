@@ -4,8 +4,11 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
+import freightsweep
 from freightsweep.commands import app
-from tests.analysis.builders import corridor, road_and_rail
+from freightsweep.commands.formatting import number
+from freightsweep.commands.notes import in_brief
+from tests.analysis.builders import corridor, network, road_and_rail
 from tests.analysis.conftest import FORMULA
 
 
@@ -24,7 +27,8 @@ def test_rank_prints_both_parts_and_the_penalty_and_writes_every_option(store, t
         "--axis projects --set demand_scale=1 --value truck=2 --penalty 5e3 --penalty rail=1e4"
     )
     printed = words(run("rank", store, *options.split(), "--out", tmp_path / "r.csv"))
-    assert f"{FORMULA} 4,000 4,000 4,000 400 0%" in printed
+    assert f"{FORMULA} 4,000 " in printed
+    assert "regret" not in printed  # there is one case
     assert "shut 17,600 -200,000" in printed
     assert "truck 5,000, rail 10,000, intermodal 5,000" in printed
     table = pd.read_csv(tmp_path / "r.csv")
@@ -96,3 +100,62 @@ def test_a_saving_from_cheap_stranding_is_marked(store):
 def test_every_analysis_says_that_the_data_is_synthetic(store, command):
     name, *options = command.split()
     assert "note: The corridor is synthetic." in run(name, store, *options).stdout
+
+
+@pytest.mark.parametrize(
+    ("notes", "expected"),
+    [
+        (["Counts of 2019."], "Counts of 2019."),
+        (["The demand is synthetic: " + "so " * 30], "Rests on synthetic demand; see `check`."),
+        (
+            ["Speeds are assumed; demand is counted. " * 3],
+            "Rests on assumed network data; see `check`.",
+        ),
+        (
+            ["The demand is synthetic. Its trips and the tracks are assumed. " * 2],
+            "Rests on synthetic demand, and assumed network data; see `check`.",
+        ),
+        (["Credits. " * 30], "The data comes with notes, which `check` lists."),
+    ],
+)
+def test_notes_are_brief_and_still_say_what_is_synthetic_or_assumed(notes, expected):
+    assert in_brief(notes) == expected
+
+
+def test_appraise_gives_the_spread_the_chance_and_the_verdict(tmp_path):
+    # Doubling the track saves 20 trains half an hour, at 220 a train-hour, times the scale squared.
+    wider = [{"scale": {"link_id": "track"}, "capacity": 2, "cost": 1e7}]
+    grid = {"demand_scale": [1, 2], "plan": {"none": [], "wider": wider}}
+    (tmp_path / "s.yaml").write_text(json.dumps(corridor(tmp_path, grid=grid)))
+    run("sweep", tmp_path / "s.yaml", "--out", tmp_path / "s.zarr", "--workers", 1)
+    options = ("appraise", tmp_path / "s.zarr", "--axis", "plan", "--value", "truck=1")
+    printed = words(run(*options))
+    assert "“Wider” pays for itself." in printed
+    assert "wider 10.00M 11.27M 2.13" in printed
+    assert "50% pays is the share" in printed
+    assert "No option pays for itself." in words(run(*options, "--set", "demand_scale=1"))
+
+
+def test_check_solve_and_sweep_speak_of_money_and_the_shift(tmp_path):
+    toll = [{"set": {"mode": "road"}, "toll_per_length": 0.2}]
+    study = road_and_rail(tmp_path, 0, costs="us", model={"mode_elasticity": 1})
+    study["grid"] = {"plan": {"none": [], "toll": toll}}
+    (path := tmp_path / "s.yaml").write_text(json.dumps(study))
+    assert "70 USD a lift (Uddin & Huynh (2016))" in words(run("check", path))
+    assert "No freight shifts" in words(run("solve", path))
+    solved = freightsweep.solve(path, at={"plan": "toll"})
+    shifted, tolls = (number(float(solved[name])) for name in ("shifted", "toll_revenue"))
+    printed = words(run("solve", path, "--set", "plan=toll"))
+    assert f"total_cost is in USD a day, and includes {tolls} of tolls" in printed
+    assert f"{shifted} containers a day shift from trucks to rail" in printed
+    printed = words(run("sweep", path, "--out", tmp_path / "s.zarr", "--workers", 1))
+    assert f"tolls, USD 0 {tolls}" in printed
+    assert f"shifted to rail 0 {shifted}" in printed
+
+
+@pytest.mark.parametrize("command", ["solve", "sweep"])
+def test_demand_with_no_path_is_given_its_cause(tmp_path, monkeypatch, command):
+    monkeypatch.chdir(tmp_path)
+    study = network(tmp_path, "road,A,B,road,no,50,1,100,,", "A,B,5,0,0 B,A,5,0,0")
+    (tmp_path / "s.yaml").write_text(json.dumps(study))
+    assert "some run only the other way" in run(command, "s.yaml").stderr

@@ -4,7 +4,7 @@ import pytest
 
 import freightsweep
 from freightsweep.analysis import compare, rank, tightening
-from freightsweep.reporting.analyses import gather
+from freightsweep.reporting.gathering import gather
 from freightsweep.reporting.statements import statements
 from freightsweep.store import open_store
 from tests.analysis.builders import road_and_rail

@@ -25,7 +25,7 @@ def store(tmp_path_factory):
             PLAN: {
                 "none": [],
                 "second_track": [{"scale": {"link_id": "rail_pass"}, "capacity": 2, "cost": 1e6}],
-                AWKWARD: [{"add": cutoff, "cost": 9e8}],
+                AWKWARD: [{"add": cutoff, "cost": 9e8, "title": AWKWARD}],
                 "shut": [{"close": {"link_id": "rail_pass"}}],
             },
         },

@@ -13,6 +13,10 @@ from freightsweep.reporting import report
 # Markup, quotes, a template, and the dots and brackets of a Vega field.
 AWKWARD = """</script><b>a.b[0]</b> "it's" \\ {{ 7*7 }} <!-- &amp;"""
 PLAN = "plan.v2"
+# What the page calls the other options of the starter's store.
+SECOND_TRACK, SHUT = (
+    f"{verb} the track from Harbor yard to Midway yard" for verb in ("Expanding", "Closing")
+)
 
 
 class Page:

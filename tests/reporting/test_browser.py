@@ -9,7 +9,7 @@ import pytest
 
 import freightsweep
 from tests.analysis.builders import corridor
-from tests.reporting.pages import AWKWARD, PLAN, Page, with_status
+from tests.reporting.pages import AWKWARD, PLAN, SECOND_TRACK, SHUT, Page, with_status
 
 webdriver = pytest.importorskip("selenium.webdriver")
 
@@ -96,8 +96,9 @@ def test_everything_is_drawn_without_a_request_or_a_warning(reader, driver, page
 
 def test_the_controls_change_the_map_and_hover_gives_the_stored_load(reader, solved):
     widths, colours = [], []
+    reader.view("flow")
     for year in (2025, 2045):
-        reader.choose("scenario", 2, "none")
+        reader.choose("scenario", 2, "None")
         reader.choose("scenario", 1, str(year))
         line = reader.mark("rail-flow", "links", "rail_pass")
         widths.append(float(line.get_attribute("stroke-width")))
@@ -112,7 +113,6 @@ def test_the_controls_change_the_map_and_hover_gives_the_stored_load(reader, sol
 
 
 def test_the_difference_view_shows_what_a_new_line_draws_away(reader, solved):
-    reader.view("difference")
     assert not reader.find("[data-map=rail-flow]").is_displayed()
     assert reader.mark("rail-difference", "links", AWKWARD) is None  # not built
     reader.choose("scenario", 2, AWKWARD)
@@ -122,21 +122,50 @@ def test_the_difference_view_shows_what_a_new_line_draws_away(reader, solved):
     loads = solved["load"].sel({"beta": 2, "year": 2045, "link": "rail_pass"})
     change = (loads.sel({PLAN: AWKWARD}) - loads.sel({PLAN: "none"})).item()
     assert f"{-change:.3g}" in reader.hover(reader.mark("rail-difference", "targets", "rail_pass"))
+    assert reader.mark("rail-difference", "own_links", AWKWARD)
+    assert reader.mark("rail-difference", "own_links", "rail_pass") is None
 
     reader.choose("baseline", 2, "the same")
     assert reader.find("#summary").text == "This scenario is the baseline."
+    assert "No rail link's load changes" in reader.find("[data-map=rail-difference]").text
+
+
+def test_the_page_frames_a_change_as_the_saved_figures_do(reader, driver, page):
+    spec = page.payload["maps"]["rail-difference"]
+    (left, right), _ = spec["params"][0]["value"]
+    line = next(line for line in page.lines if line["ids"] == "rail_pass")
+    drawn = reader.mark("rail-difference", "links", "rail_pass")
+    x = driver.execute_script("return arguments[0].__data__.x", drawn)
+    assert x == pytest.approx((line["x"] - left) / (right - left) * 900, abs=0.5)
+    assert {"Harbor yard", "Midway yard"} <= set(
+        reader.find("[data-map] .drawing svg").text.split("\n")
+    )
+
+
+def test_a_phone_gets_figures_laid_out_afresh_and_no_sideways_scroll(driver, page):
+    metrics = {"width": 390, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+    driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+    try:
+        Reader(driver, page)
+        assert driver.execute_script("return document.documentElement.scrollWidth") <= 390
+        drawings = driver.find_elements("css selector", ".drawing svg")
+        assert max(float(svg.get_attribute("width")) for svg in drawings) < 400
+    finally:
+        driver.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
 
 
 def test_the_wheel_zooms_only_with_ctrl(reader, driver):
+    reader.view("flow")
+
     def length_after_wheel(ctrl):
         line = reader.mark("rail-flow", "targets", "rail_pass")
         script = """const box = arguments[0].getBoundingClientRect();
             arguments[0].dispatchEvent(new WheelEvent("wheel", {bubbles: true, deltaY: -500,
                 ctrlKey: arguments[1], clientX: box.x, clientY: box.y}))"""
         driver.execute_script(script, line, ctrl)
-        return float(line.get_attribute("x2"))
+        return line.rect["width"]
 
-    before = float(reader.mark("rail-flow", "targets", "rail_pass").get_attribute("x2"))
+    before = reader.mark("rail-flow", "targets", "rail_pass").rect["width"]
     assert length_after_wheel(False) == before
     assert length_after_wheel(True) > 1.2 * before
 
@@ -153,21 +182,22 @@ def test_the_summary_calls_neither_less_demand_nor_cheap_stranding_a_saving(driv
         page = Page(freightsweep.run(study, tmp_path / "s", workers=1), tmp_path)
     reader = Reader(driver, page)
     for option, expected in {
-        "__proto__": "The demand differs, so this is neither a saving nor a harm.",
-        "constructor": "Costs 6,800 less than .* under the stranded trips' own cost.",
-        "valueOf": "^Costs the same as the baseline.$",
+        "Proto": "The demand differs, so this is neither a saving nor a harm.",
+        "Constructor": "Costs 6,800 .* a day less than .* under the stranded trips' own cost.",
+        "ValueOf": "^Costs the same as the baseline.$",
     }.items():
         reader.choose("scenario", 0, option)
         assert re.search(expected, reader.find("#summary").text)
-    assert "constructor" in reader.find("[data-chart=ranking-constructor] svg").text
+    assert "Constructor" in reader.find("[data-chart=ranking-constructor] svg").text
     assert driver.get_log("browser") == []
 
 
 def test_closures_and_failures_are_shown_as_such(reader):
-    reader.choose("scenario", 2, "shut")
+    reader.view("flow")
+    reader.choose("scenario", 2, SHUT)
     assert reader.mark("rail-flow", "closed", "rail_pass")
-    assert re.match(r"Costs [\d,]+ more .* more for unserved demand", reader.find("#summary").text)
-    for axis, label in enumerate(["4", "2025", "second_track"]):
+    assert re.match(r"Costs \d.* more than .* more in stranded", reader.find("#summary").text)
+    for axis, label in enumerate(["4", "2025", SECOND_TRACK]):
         reader.choose("scenario", axis, label)
     assert "This scenario failed" in reader.find("#summary").text
     assert reader.mark("rail-flow", "links", "rail_pass") is None

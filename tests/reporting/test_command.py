@@ -1,3 +1,4 @@
+import re
 import struct
 import zlib
 from xml.etree import ElementTree
@@ -7,7 +8,7 @@ from typer.testing import CliRunner
 
 from freightsweep.commands import app
 from freightsweep.reporting import rendering
-from tests.reporting.pages import AWKWARD, PLAN
+from tests.reporting.pages import AWKWARD, PLAN, SECOND_TRACK
 
 SVG_TEXT = "{http://www.w3.org/2000/svg}text"
 
@@ -24,24 +25,26 @@ def test_every_map_and_chart_can_be_had_as_svg(store, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     result = run(store, "--figures", "paper", "--format", "svg", "--show", f"{PLAN}={AWKWARD}")
     assert result.exit_code == 0, result.output
-    assert "- “second_track” saves the most for its cost." in result.stdout
-    assert "note: Synthetic" in result.stdout
+    assert f"- {SECOND_TRACK} saves the most for its cost." in " ".join(result.stdout.split())
+    assert re.search("^note: .*synthetic.*$", result.stdout, re.M | re.I)
     assert (tmp_path / "study.html").is_file()
     assert {path.stem for path in (tmp_path / "paper").iterdir()} == {
         *("road-flow", "rail-flow", "road-difference", "rail-difference", "convergence"),
         *(f"ranking-{PLAN}", f"saving-{PLAN}", "sensitivity", "response-year", "response-beta"),
+        f"benefit-cost-{PLAN}",
     }
     assert AWKWARD in texts(tmp_path / "paper" / f"ranking-{PLAN}.svg")
     assert {"2025", "2045"} <= set(texts(tmp_path / "paper" / "response-year.svg"))
-    caption = f"beta = 2, year = 2045, {PLAN} = {AWKWARD}. Rests on synthetic data."
-    assert caption in texts(tmp_path / "paper" / "rail-flow.svg")
+    caption = f"2045, steepness of rail delay at 2, “{AWKWARD}”. Yellow marks the links that"
+    assert any(t.startswith(caption) for t in texts(tmp_path / "paper" / "rail-flow.svg"))
+    assert "synthetic data." in " ".join(texts(tmp_path / "paper" / "rail-flow.svg"))
 
 
 def test_set_narrows_the_grid_and_figures_are_png_by_default(store, tmp_path):
     fixed = [f"--set={setting}" for setting in ("beta=4", "year=2025", f"{PLAN}=none")]
     result = run(store, *fixed, "--out", tmp_path / "new" / "one.html", "--figures", tmp_path)
     assert result.exit_code == 0, result.output
-    assert "1 scenario on network" in (tmp_path / "new" / "one.html").read_text(encoding="utf-8")
+    assert "1 scenario, for 2025" in (tmp_path / "new" / "one.html").read_text(encoding="utf-8")
     assert (tmp_path / "road-flow.png").read_bytes().startswith(b"\x89PNG")
 
 

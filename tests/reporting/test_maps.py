@@ -6,8 +6,8 @@ import pytest
 import xarray as xr
 
 import freightsweep
-from freightsweep.reporting import map_data
-from tests.reporting.pages import PLAN, Page
+from freightsweep.reporting import map_data, map_lines
+from tests.reporting.pages import PLAN, SECOND_TRACK, SHUT, Page
 
 ENDS = ["from_lon", "from_lat", "to_lon", "to_lat"]
 
@@ -54,7 +54,7 @@ def test_without_coordinates_the_layout_is_schematic(one, tmp_path):
 
 
 def test_links_that_are_not_drawn_are_counted(one, tmp_path, monkeypatch):
-    monkeypatch.setattr(map_data, "MOST_LINES", 9)
+    monkeypatch.setattr(map_lines, "MOST_LINES", 9)
     lost = one.assign_coords(to_lon=one["to_lon"].where(one["link_id"] != "road_north"))
     page = Page(lost, tmp_path)
     assert "leave out 8 links that only tie a zone" in page.text
@@ -79,7 +79,7 @@ def test_thinning_keeps_the_baseline_the_shown_and_the_largest_effect(
     assert "the maps hold 4 of the 16 scenarios" in page.text
     monkeypatch.setattr(map_data, "MOST_SCENARIOS", 12)
     page = Page(solved, tmp_path, show={PLAN: "second_track"})
-    assert page.payload["axes"][2]["labels"] == ["none", "second_track", "shut"]
+    assert page.payload["axes"][2]["labels"] == ["None", SECOND_TRACK, SHUT]
     kept = solved["load"].sel({"link": "rail_plains", PLAN: ["none", "second_track", "shut"]})
     np.testing.assert_allclose(page.mapped("load", "rail_plains"), kept, rtol=1e-4)
 

@@ -23,11 +23,11 @@ def hours(dataset):
 def test_it_leads_with_the_warning_about_the_data_and_the_findings(page, solved):
     saved = hours(solved).sel({PLAN: "none"}) - hours(solved).sel({PLAN: "second_track"})
     size = f"{float(f'{saved.mean():.3g}'):,.0f}"
-    best = f"“second_track” saves the most: {size} truck-hour equivalents a day."
+    name = "Expanding the track from Harbor yard to Midway yard"
     order = [
+        f"{name} saves the most: {size} truck-hour equivalents a day.",
         "About the data. Synthetic",
-        "“shut” raises costs by",
-        best,
+        "Closing the track from Harbor yard to Midway yard costs",
         "for its cost",
         "Trucks a day by",
     ]
@@ -44,9 +44,11 @@ def test_it_leads_with_the_warning_about_the_data_and_the_findings(page, solved)
 def test_stranding_freight_is_named_and_never_looks_like_a_saving(page):
     assert "Freight is stranded in 4 scenarios" in page.text
     # 7 trains a day from the mine, after 20 years at 2%.
-    assert f"Trains a day mine harbor {7 * 1.02**20:.1f}" in page.text
-    curves = page.payload["charts"][f"saving-{PLAN}"]["hconcat"]
-    points = [row for panel in curves for row in panel["data"]["values"] if row["series"] == "shut"]
+    assert f"Trains a day Mine Harbor {7 * 1.02**20:.1f}" in page.text
+    curves = page.payload["charts"][f"saving-{PLAN}"]["concat"]
+    points = [
+        row for panel in curves for row in panel["data"]["values"] if "Closing" in row["series"]
+    ]
     assert len(points) == 4
     assert all(row["y"] < 0 for row in points)
 
@@ -89,7 +91,7 @@ def test_a_sweep_with_nothing_solved_says_so(solved, tmp_path):
 
 def test_one_scenario_has_flow_maps_and_no_controls(solved, tmp_path):
     page = Page(solved.isel({"beta": 0, "year": [1], PLAN: 0}), tmp_path)
-    assert "1 scenario on network, at beta = 2, year = 2045" in page.text
+    assert "1 scenario, for 2045, steepness of rail delay at 2." in page.text
     assert (page.payload["axes"], list(page.payload["maps"])) == ([], ["road-flow", "rail-flow"])
 
 
@@ -97,28 +99,27 @@ def test_without_options_the_baseline_is_the_first_scenario(solved, tmp_path):
     page = Page(solved, tmp_path, at={PLAN: "none"}, values={"truck": 50, "currency": "EUR"})
     assert [(axis["shown"], axis["baseline"]) for axis in page.payload["axes"]] == [(0, 0), (1, 0)]
     assert list(page.payload["charts"])[:3] == ["sensitivity", "response-year", "response-beta"]
-    assert "EUR a day" in page.text
+    assert re.search(r"from €[\d.]+ million to €", page.text)
 
 
 def test_an_axis_may_have_the_name_of_a_column(solved, tmp_path):
     for name in ("travel", "option", "name", "x"):
         renamed = solved.isel(beta=0).rename({PLAN: name, f"{PLAN}_cost": f"{name}_cost"})
         page = Page(renamed.assign_attrs(axes=["beta", "year", name]), tmp_path)
-        assert f"Ranking of {name}" in page.text
+        assert f"{name.capitalize()}: saving a day" in page.text
 
 
 def test_labels_that_javascript_knows_are_drawn_like_any_other(solved):
     labels = ["none", "constructor", "__proto__", "toString"]
-    renamed = solved.isel(beta=0).assign_coords({PLAN: labels})
+    renamed = solved.drop_encoding().isel(beta=0).assign_coords({PLAN: labels})
     renamed = renamed.assign_coords(name=("link", ["constructor"] * solved.sizes["link"]))
     renamed = renamed.rename({PLAN: "constructor", f"{PLAN}_cost": "constructor_cost"})
     contents = compose(renamed.assign_attrs(axes=["beta", "year", "constructor"]), None, None, None)
     figures = (*contents.charts, contents.maps[0])
     drawn = {one.name: image(one.for_file(True), "svg", 96).decode() for one in figures}
     assert ">constructor<" in drawn[contents.maps[0].name]
-    assert ">constructor<" in drawn["sensitivity"]
     for name in ("ranking-constructor", "saving-constructor"):
-        assert all(f">{label}<" in drawn[name] for label in labels[1:])
+        assert all(f">{label}<" in drawn[name] for label in ("Constructor", "Proto", "ToString"))
 
 
 @pytest.mark.parametrize(

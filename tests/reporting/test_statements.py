@@ -6,20 +6,21 @@ road of capacity c take t (1 + q / c) hours each.
 
 import re
 import warnings
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 import pytest
 
 import freightsweep
-from freightsweep.reporting.analyses import gather
+from freightsweep.reporting.gathering import gather
 from freightsweep.reporting.statements import statements
 from freightsweep.reporting.words import amount, percent
 from tests.analysis.builders import dataset, network
 from tests.reporting.pages import with_status
 
 YEARS = [2030, 2040, 2020]
-OPTIONS = ["none", *"abcde"]
+OPTIONS = ["none", *"ABCDE"]
 
 
 class Truth(NamedTuple):
@@ -100,7 +101,7 @@ def savings(truth):
 
 
 @pytest.mark.parametrize(
-    ("sign", "pattern"), [(1, r"saves? (the most: )?\d"), (-1, "raises? costs|most harm")]
+    ("sign", "pattern"), [(1, r"saves? (the most: )?\d"), (-1, r" costs? (the most: )?\d")]
 )
 def test_the_best_and_the_worst_option(sweep, sign, pattern):
     found, truth = sweep
@@ -161,14 +162,22 @@ def test_growth_runs_from_the_earliest_solved_year_to_the_latest(sweep):
     assert about(found, "^The cost of travel").headline.endswith(expected)
 
 
-def test_an_axis_explains_its_share_of_the_variance(sweep):
+def test_the_best_option_is_said_to_change_only_when_it_does(sweep):
     found, truth = sweep
-    if np.isfinite(travel := truth.travel).all():
-        shares = {"year": travel.mean(axis=1).var(), "plan": travel.mean(axis=0).var()}
-        shares["year x plan"] = travel.var() - sum(shares.values())
-        term = max(shares, key=shares.get)
-        expected = f"“{term}” explains {percent(shares[term] / travel.var())} "
-        assert about(found, "explains").headline.startswith(expected)
+    total = truth.travel + truth.penalty * truth.stranded
+    years = np.array(YEARS)[np.isfinite(total).all(axis=1)]
+    saved, _ = savings(truth)
+    finding = about(found, "changes with the year")
+    is_harm = bool(re.search(r" costs? (the most: )?\d", found[0].headline))
+    effect = np.nan_to_num(-saved if is_harm else saved, nan=-np.inf)
+    leaders = {
+        year: OPTIONS[row.argmax()]
+        for year, row in sorted(zip(years, effect, strict=True), key=lambda pair: pair[0])
+        if row.max() > 0 and (row == row.max()).sum() == 1
+    }
+    assert (finding is not None) == (len(set(leaders.values())) > 1)
+    if finding:
+        assert re.findall("“(.)”", finding.detail) == [k for k, _ in groupby(leaders.values())]
 
 
 def test_a_road_is_over_capacity_when_either_direction_is(sweep):
@@ -194,25 +203,60 @@ def test_stranded_freight_is_counted(sweep):
         assert finding.headline == "No freight is stranded."
 
 
-def options_of(hours, costs=None):
-    """The findings about the options of a dataset built by hand, whose rows are two cases."""
-    data = dataset({"beta": [2, 4], "plan": OPTIONS[: len(hours[0])]}, hours)
+def found_in(axes, hours, costs=None, values=None, **variables):
+    """The findings about a dataset built by hand."""
+    data = dataset(axes, hours, **variables)
     links = {name: ("link", list("xyy")) for name in ("link_id", "from_node", "to_node")}
     data = data.assign_coords(links | {"length": ("link", [1, 1, 1])})
     data = data.assign(total_time=data["total_cost"], link_capacity=data["load"], iterations=1)
     if costs:
         data = data.assign_coords(plan_cost=("plan", costs))
-    return [one for one in statements(gather(data, None, None)) if one.topic == "plan"]
+    return statements(gather(data, None, values))
+
+
+def options_of(hours, costs=None):
+    """Those about its options, where the rows are two cases."""
+    found = found_in({"beta": [2, 4], "plan": OPTIONS[: len(hours[0])]}, hours, costs)
+    return [one for one in found if one.topic == "Plan"]
+
+
+@pytest.mark.parametrize(("sign", "verb"), [(-1, "saves"), (1, "costs")])
+def test_a_change_of_leader_is_given_with_its_years(sign, verb):
+    hours = 100 + sign * np.array([[0, 9, 1], [0, 5, 5], [0, 5, 8], [0, 5, 9]])
+    found = found_in({"year": [2020, 2025, 2030, 2040], "plan": OPTIONS[:3]}, hours)
+    finding = about(found, f"^The option that {verb} the most changes with the year.")
+    assert finding.detail == "In 2020, “A”; from 2030 to 2040, “B”."
+
+
+def test_the_leading_options_saving_is_explained_and_not_the_total():
+    # The year moves the total by 1,000, and the saving only by 2; beta moves the saving by 6.
+    saved = np.array([[10, 12], [16, 18]])
+    base = np.array([[1000, 2000]] * 2)
+    axes = {"beta": [2, 4], "year": [2020, 2040]}
+    found = found_in(axes | {"plan": OPTIONS[:2]}, np.stack([base, base - saved], axis=-1))
+    finding = about(found, "depends")
+    assert finding.headline == "The saving from “A” depends most on the steepness of rail delay."
+    assert finding.detail == (
+        "On average it is 11 truck-hour equivalents a day with steepness of rail delay at 2, and "
+        "17 with steepness of rail delay at 4. That explains 90% of its variation. Next is the "
+        "year, with 10%."
+    )
+    assert about(found_in(axes, saved), "depends").headline.startswith("The cost of travel depends")
+    level = about(found_in(axes, [[10, 12], [12, 14]]), "depends")
+    assert ("depends as much on" in level.headline, level.detail[:17]) == (
+        True,
+        "Each explains 50%",
+    )
 
 
 def test_savings_and_harms_that_cancel_are_not_called_no_difference():
     (finding,) = options_of([[100, 90], [100, 110]])
-    assert finding.headline == "No option of plan changes the cost on average."
+    assert finding.headline == "No option changes the cost on average."
     assert "from a harm of 10 to a saving of 10" in finding.detail
 
 
 def test_a_cost_is_counted_beyond_the_baselines():
     finding = options_of([[100, 90, 70]] * 2, [5e6, 6e6, 9e6])[-1]
-    assert finding.headline == "“a” saves the most for its cost."
-    assert "costs 1 million more than “none”, and saves 10 " in finding.detail
-    assert "no more than “none”" in options_of([[100, 90, 70]] * 2, [5e6, 4e6, 9e6])[-1].detail
+    assert finding.headline == "“A” saves the most for its cost."
+    assert "costs 1 million more than “None”, and saves 10 " in finding.detail
+    assert "no more than “None”" in options_of([[100, 90, 70]] * 2, [5e6, 4e6, 9e6])[-1].detail

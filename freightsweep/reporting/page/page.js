@@ -2,13 +2,30 @@
 // Labels reach the document only as text nodes.
 
 const payload = JSON.parse(document.getElementById("payload").textContent);
-const { axes, datasets, fields, statuses, costs, demands, isPenaltyLow, unit } = payload;
+const { axes, datasets, fields, statuses, costs, demands, isPenaltyLow, unit, parts } = payload;
 const controls = document.getElementById("controls");
 const SAME = "";
 
+// On a narrow screen a figure is laid out afresh, since shrinking it would make its text too small.
+function fitted(spec, room, isMap) {
+  if (room >= 700) return spec;
+  const below = { orient: "bottom", layout: { bottom: { direction: "vertical" } }, columns: 2 };
+  const config = { ...spec.config, legend: { ...spec.config.legend, ...below, labelLimit: room - 90 } };
+  if (isMap) return { ...spec, config, padding: 0, width: room, height: spec.height * room / spec.width };
+  if (spec.concat) {
+    const concat = spec.concat.map((panel) => ({ ...panel, width: room - 70, height: 130 }));
+    config.legend.columns = spec.concat[0].encoding.color.legend?.direction === "vertical" ? 1 : 4;
+    return { ...spec, config, concat, columns: 1 };
+  }
+  if (spec.height.step) return { ...spec, config, width: room - 12, height: { step: spec.height.step + 22 } };
+  config.legend.columns = 1;
+  return { ...spec, config, width: room - 80 };
+}
+
 async function embed(figure, spec) {
   const options = { mode: "vega-lite", renderer: "svg", actions: false };
-  return (await vegaEmbed(figure.querySelector(".drawing"), spec, options)).view;
+  const sized = fitted(spec, document.querySelector("h2").clientWidth, "map" in figure.dataset);
+  return (await vegaEmbed(figure.querySelector(".drawing"), sized, options)).view;
 }
 
 // The inverse of `pack` in map_data.py.
@@ -40,7 +57,7 @@ function scenarioAt(positions) {
 }
 
 // As `MapData.rows`.
-function rows(frames, scenario, baseline) {
+function rows(frames, scenario, baseline, own) {
   const count = datasets.lines.length;
   const read = (index, field, at) =>
     frames[(index * fields.length + fields.indexOf(field)) * count + at];
@@ -51,24 +68,61 @@ function rows(frames, scenario, baseline) {
     time: read(scenario, "time", at),
     base_load: read(baseline, "load", at),
     base_time: read(baseline, "time", at),
+    own: own.has(at),
   }));
 }
 
+// As `frame_of` in framing.py.
+function frameOf(lines, { usermeta: { mode, least }, width, height }, isDifference) {
+  const { share, room, mostZoom } = payload.framing;
+  const change = (line) => (line.mode === mode && Math.abs(line.load - line.base_load)) || 0;
+  const enough = Math.max(share * Math.max(...lines.map(change)), least);
+  const framed = lines.filter((line) => line.own || change(line) >= enough);
+  if (!isDifference || !framed.length) return [[0, width], [0, height]];
+  const spans = [["left", "right", width], ["bottom", "top", height]].map(([low, high, size]) => [
+    Math.min(...framed.map((line) => line[low])), Math.max(...framed.map((line) => line[high])), size,
+  ]);
+  const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+  const needed = Math.max(...spans.map(([low, high, size]) => (high - low) / size));
+  const part = clamp(room * needed, 1 / mostZoom, 1);
+  return spans.map(([low, high, size]) => {
+    const start = clamp((low + high - part * size) / 2, 0, (1 - part) * size);
+    return [start, start + part * size];
+  });
+}
+
+// A map of differences with nothing on it gives way to a sentence.
+function explainIfEmpty(figure, lines, { mode, least, unchanged }, isDifference) {
+  const isStill = (line) => line.mode === mode
+    ? !line.own && Math.abs(line.load - line.base_load) < least
+    : !(line.own && line.mode === "terminal");
+  const isEmpty = isDifference && lines.every(isStill);
+  Object.assign(figure.querySelector(".unchanged"), { hidden: !isEmpty, textContent: unchanged });
+  figure.querySelector(".drawing").hidden = isEmpty;
+  return isEmpty;
+}
+
+function amount(value) {
+  const notation = value >= 999500 ? { notation: "compact", compactDisplay: "long" } : {};
+  return unit.symbol + value.toLocaleString("en-US", { maximumSignificantDigits: 3, ...notation });
+}
+
 function difference(scenario, baseline) {
-  const amount = (value) => value.toLocaleString("en-US", { maximumSignificantDigits: 3 });
-  const signed = (more) =>
-    more ? `${amount(Math.abs(more))} ${more > 0 ? "more" : "less"}` : "the same";
-  const [travel, penalty, stranded] = [costs.travel, costs.penalty, costs.stranded]
-    .map((all) => all[scenario] - all[baseline]);
-  const total = travel + penalty;
-  const parts = penalty
-    ? `: ${signed(penalty)} for unserved demand, and ${signed(travel)} for travel` : "";
+  const change = (name) => costs[name][scenario] - costs[name][baseline];
+  const way = (more) => more > 0 ? "more" : "less";
+  const changed = parts.filter(([part]) => change(part));
+  const total = changed.reduce((sum, [part]) => sum + change(part), 0);
+  const stranded = change("stranded");
+  const each = changed.map(([part, name]) =>
+    `${amount(Math.abs(change(part)))} ${way(change(part))} in ${name}`);
+  const apart = changed.some(([part]) => part !== "travel") ? `: ${each.join(", ")}` : "";
+  const size = amount(Math.abs(total)) + (unit.symbol ? "" : ` ${unit.name}`);
   const sentences = [
-    total ? `Costs ${signed(total)} than the baseline, in ${unit} a day${parts}.`
+    total ? `Costs ${size} a day ${way(total)} than the baseline${apart}.`
       : "Costs the same as the baseline.",
   ];
   if (total && Math.abs(total) <= costs.uncertainty[scenario] + costs.uncertainty[baseline]) {
-    sentences.push("That is too little to tell from the solver's gap.");
+    sentences.push("That is too little to be sure of at the precision solved.");
   }
   if (demands[scenario] !== demands[baseline]) {
     sentences.push("The demand differs, so this is neither a saving nor a harm.");
@@ -106,19 +160,31 @@ async function startMaps() {
   async function draw() {
     const scenario = scenarioAt(chosen.map((select) => select.value));
     const baseline = scenarioAt(against.map((select, at) => select.value || chosen[at].value));
+    const options = axes.flatMap((axis, at) =>
+      [chosen[at].value, SAME].includes(against[at].value) ? [] : axis.own[chosen[at].value] ?? []);
+    const own = options.flatMap((option) => option.places).slice(0, payload.mostOwnPlaces);
+    const ownLines = new Set(options.flatMap((option) => option.lines));
     summarise(scenario, baseline);
     document.getElementById("vg-tooltip-element")?.classList.remove("visible");  // now out of date
     for (const figure of document.querySelectorAll("[data-map]")) {
       const name = figure.dataset.map;
       figure.hidden = !name.endsWith(controls.elements.view.value);
       if (figure.hidden) continue;
-      const lines = rows(frames, scenario, baseline);
-      if (views.has(name)) {
-        await views.get(name).data("lines", lines).resize().runAsync();
-      } else {
-        const spec = { ...payload.maps[name], datasets: { ...datasets, lines } };
-        views.set(name, await embed(figure, structuredClone(spec)));
+      const lines = rows(frames, scenario, baseline, ownLines);
+      const isDifference = name.endsWith("difference");
+      if (explainIfEmpty(figure, lines, payload.maps[name].usermeta, isDifference)) continue;
+      const frame = frameOf(lines, payload.maps[name], isDifference);
+      // A map keeps the reader's own zoom for as long as its frame stays.
+      const look = JSON.stringify([frame, own]);
+      if (views.get(name)?.look === look) {
+        await views.get(name).view.data("lines", lines).resize().runAsync();
+        continue;
       }
+      views.get(name)?.view.finalize();
+      const params = [{ name: "frame", value: frame }, { name: "own", value: own }];
+      const data = { ...datasets, lines, own_places: own };
+      const spec = structuredClone({ ...payload.maps[name], params, datasets: data });
+      views.set(name, { look, view: await embed(figure, spec) });
     }
   }
 
