@@ -145,7 +145,7 @@ def _ways_to_move(solution: Solution, problem: Problem, rises: Mask, extra: Floa
 
     split = Split(problem, problem.markets)
     demand = solution.demand * problem.unit[problem.pairs.demand_class]
-    amounts, wanted, _ = split.pull(demand, solution.route_cost)
+    amounts, wanted, *_ = split.pull(demand, solution.route_cost)
     has_both = (np.isin(split.pairs, pair) & (wanted > 0)).all(axis=0)
     amounts, phantom = amounts[:, has_both], split.phantom[:, has_both]
     by_rail, by_road = np.searchsorted(pair, split.pairs[:, has_both])

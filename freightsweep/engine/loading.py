@@ -11,7 +11,7 @@ from freightsweep.engine.cholesky import factorise, substitute
 from freightsweep.engine.columns import SparseColumns
 from freightsweep.engine.costs import add_loads, cost_model
 from freightsweep.engine.jit import CACHE_FOLDER
-from freightsweep.engine.problem import Pairs, Problem, Settings, Topology
+from freightsweep.engine.problem import Markets, Pairs, Problem, Settings, Topology
 from freightsweep.engine.solver import equilibrate
 from freightsweep.vocabulary import RAIL, ROAD, TERMINAL
 
@@ -32,6 +32,9 @@ def load_kernels(on_compile: Callable[[], None] | None = None) -> None:
         solution.paths()
         heavier = replace(problem, demand=2 * problem.demand)
         equilibrate(heavier, Settings(algorithm="frank-wolfe", max_iterations=1), solution)
+        truck, container = np.array([[0], [2]], np.int32)
+        markets = Markets(truck, container, *np.ones((4, 1)), 1.0)
+        equilibrate(replace(problem, markets=markets), Settings(max_iterations=1), None)
         _rehearse_newton(problem)
         if marker:
             with contextlib.suppress(OSError):

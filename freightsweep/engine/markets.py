@@ -8,19 +8,24 @@ cheapest cost less that of the trucks that it replaces, shippers want
 which minimises Z plus the preference cost, ((q + a) ln(q + a) + (r + b) ln(r + b) - K q) / theta.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from freightsweep.engine.jit import inlined, kernel
 from freightsweep.engine.problem import Floats, Markets, Problem
 from freightsweep.vocabulary import INTERMODAL
 
 LARGEST_LOG_ODDS = 200.0  # beyond it, a share could round to nothing and lose its logarithm
 
 
-def gain(before: Floats, after: Floats) -> Floats:
+@inlined
+def gain(before: Floats, after: Floats, m: int) -> float:
     """Containers gained between two (2, M) splits: by the smaller side, which has the digits."""
-    return np.where(before[0] < before[1], after[0] - before[0], before[1] - after[1])
+    if before[0, m] < before[1, m]:
+        return float(after[0, m] - before[0, m])
+    return float(before[1, m] - after[1, m])
 
 
 class Pull(NamedTuple):
@@ -28,6 +33,7 @@ class Pull(NamedTuple):
 
     now: Floats
     wanted: Floats
+    unbounded: Floats  # as the odds alone would have them, which phantom flows can take below 0
     log_odds: Floats  # K - theta * d; NaN or infinite unless both modes have a path
 
     @property
@@ -40,8 +46,8 @@ class Split:
     """A problem's markets, read from and written to its pairs' demand in the common unit."""
 
     def __init__(self, problem: Problem, markets: Markets) -> None:
-        self.markets = markets
-        self.pairs = np.stack([markets.container_pair, markets.truck_pair])
+        self.markets, self._pair_count = markets, len(problem.demand)
+        self.pairs = np.array([markets.container_pair, markets.truck_pair], np.intp)
         self.phantom = np.stack([markets.rail_phantom, markets.road_phantom])
         # One container's freight in the common unit, by either mode.
         self.size = np.array([[problem.unit[INTERMODAL]], [markets.trucks_replaced]])
@@ -49,7 +55,13 @@ class Split:
         self.total = self.table.sum(axis=0)
 
     def amounts(self, demand: Floats) -> Floats:
-        return demand[self.pairs] / self.size
+        return demand.take(self.pairs) / self.size
+
+    def by_pair(self, gained: Floats) -> Floats:
+        """(P,) the change in demand when each market gains so many containers."""
+        change = np.zeros(self._pair_count)
+        change[self.pairs[0]], change[self.pairs[1]] = gained * self.size[0], -gained * self.size[1]
+        return change
 
     def placed(self, demand: Floats, amounts: Floats) -> Floats:
         demand = demand.copy()
@@ -58,24 +70,23 @@ class Split:
 
     def pull(self, demand: Floats, route_cost: Floats) -> Pull:
         """A pair that has lost one mode wants the other, and one that has lost both the table."""
-        cost = route_cost[self.pairs] * self.size
+        cost = route_cost.take(self.pairs) * self.size
         with np.errstate(invalid="ignore"):
             log_odds = self.markets.constant - self.markets.theta * (cost[0] - cost[1])
-        wanted = self.at_odds(log_odds)
+        unbounded = self.unbounded(log_odds)
+        wanted = self.bounded(unbounded)
         if (lost := ~np.isfinite(log_odds)).any():
             has_path = np.isfinite(cost[:, lost])
             only = has_path * self.total[lost]
             wanted[:, lost] = np.where(has_path.any(axis=0), only, self.table[:, lost])
-        return Pull(self.amounts(demand), wanted, log_odds)
+        return Pull(self.amounts(demand), wanted, unbounded, log_odds)
 
     def unbounded(self, log_odds: Floats) -> Floats:
-        """The amounts at these odds, which the phantom flows can take below zero."""
         odds = np.exp(np.clip(log_odds, -LARGEST_LOG_ODDS, LARGEST_LOG_ODDS))
         by_road = (self.total + self.phantom.sum(axis=0)) / (1 + odds)
         return np.stack([by_road * odds, by_road]) - self.phantom
 
-    def at_odds(self, log_odds: Floats) -> Floats:
-        amounts = self.unbounded(log_odds)
+    def bounded(self, amounts: Floats) -> Floats:
         return np.where(amounts[::-1] < 0, self.total, np.maximum(amounts, 0))
 
     def log_odds(self, amounts: Floats) -> Floats:
@@ -93,20 +104,38 @@ class Split:
     def leaning(self, demand: Floats, lean: Floats) -> Floats:
         """The demand with another scenario's `lean`, to start from."""
         own = lean[self.pairs[0]]
-        guess = self.at_odds(self.log_odds(self.table) + own)
+        guess = self.bounded(self.unbounded(self.log_odds(self.table) + own))
         return self.placed(demand, np.where((own != 0) & (guess > 0).all(0), guess, self.table))
 
     def preference_cost(self, demand: Floats) -> float:
-        """Beyond that of the table. Differences come first, to keep the digits of a small shift."""
-        amounts = self.amounts(demand)
-        gained = gain(self.table, amounts)
-        change, before = np.stack([gained, -gained]), self.table + self.phantom
-        after = np.maximum(amounts + self.phantom, 0)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            ratio = np.where(
-                abs(change) < before / 2, np.log1p(change / before), np.log(after / before)
-            )
-            entropy = np.where(after > 0, after * ratio, 0.0) + change * np.log(before)
-            entropy = np.where(before > 0, entropy, np.where(after > 0, after * np.log(after), 0.0))
-        cost = (entropy.sum(axis=0) - self.markets.constant * gained) / self.markets.theta
-        return float(cost.sum())
+        """Beyond that of the table."""
+        constant, theta = self.markets.constant, self.markets.theta
+        return _preference_cost(self.table, self.amounts(demand), self.phantom, constant, theta)
+
+
+@kernel
+def _preference_cost(
+    table: Floats, amounts: Floats, phantom: Floats, constant: Floats, theta: Floats
+) -> float:
+    total = 0.0
+    for m in range(len(theta)):
+        gained = gain(table, amounts, m)
+        if gained != 0:
+            by_rail = _rise_in_entropy(table[0, m], amounts[0, m], phantom[0, m], gained)
+            by_road = _rise_in_entropy(table[1, m], amounts[1, m], phantom[1, m], -gained)
+            total += (by_rail + by_road - constant[m] * gained) / theta[m]
+    return total
+
+
+@inlined
+def _rise_in_entropy(table: float, amount: float, phantom: float, change: float) -> float:
+    """Of x ln x. The change comes apart, to keep the digits of a small shift."""
+    before, after = table + phantom, amount + phantom
+    if abs(change) < before / 2:
+        return after * math.log1p(change / before) + change * math.log(before)
+    return _entropy(after) - _entropy(before)
+
+
+@inlined
+def _entropy(x: float) -> float:
+    return x * math.log(x) if x > 0 else 0.0

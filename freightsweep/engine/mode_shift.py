@@ -1,10 +1,9 @@
 """Move freight between trucks and containers in the same balance that moves it between paths.
 
 A market's move towards the split that it wants is one more swap: it loads the pair's container
-paths and unloads its truck paths, each in proportion to its flow. Its preference cost is taken to
-rise along the chord from the split in hand to the one wanted, as the delay of a made-up segment.
-So shifts and Newton steps treat modes and routes alike, and a bottleneck that can be driven round
-does not hold the split back.
+paths and unloads its truck paths, each in proportion to its flow. Its preference cost is the delay
+of a made-up segment. So shifts and Newton steps treat modes and routes alike, and a bottleneck that
+can be driven round does not hold the split back.
 
 All the markets move in step, as one swap. Where that stalls, those that want to move most get a
 swap each, which costs more.
@@ -15,28 +14,26 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from freightsweep.engine.costs import Links, Segments
-from freightsweep.engine.markets import Pull, Split, gain
-from freightsweep.engine.pool import PathPool, class_flows, selected, spelled_out
-from freightsweep.engine.problem import Floats
+from freightsweep.engine.jit import inlined, kernel
+from freightsweep.engine.market_moves import Convoys, convoys_of, moves_of
+from freightsweep.engine.markets import Pull, Split
+from freightsweep.engine.pool import PathPool, bundle_steps, class_flows
+from freightsweep.engine.problem import Counts, Floats
 from freightsweep.engine.projection import balance
 from freightsweep.engine.swaps import Swaps, find_swaps, settle
 
 OWN_SWAPS = 100
 # The split's gap is about this many times the routes', so they are balanced deeper than usual.
 SENSITIVITY, DEEPEST = 30, 0.002
-NEARLY_THERE = 1e-3  # in log-odds: below it the chord is the tangent, and its digits cancel
-LEAST_SHARE = 1e-6  # of what is wanted, since a market that opens has no logarithm
 
 
-class Moves(NamedTuple):
-    """Each market's move, in containers gained, and the multiples of it that may be made."""
+class LonePairs(NamedTuple):
+    """(2, n): the container's and the truck's pair of each market that moves alone."""
 
-    step: Floats  # (M,)
-    gradient: Floats  # of the objective, by the container
-    curvature: Floats  # of the preference cost
-    least: Floats
-    most: Floats
-    floor: Floats  # (2, M) under the amounts
+    step: Floats  # in the common unit
+    bundle: Counts
+    first_path: Counts
+    end_path: Counts
 
 
 def project_and_shift(
@@ -51,120 +48,126 @@ def project_and_shift(
     has_stalled: bool,
 ) -> Floats:
     """As `project`, and returns the new demand. A pair with no flow yet has exactly one path."""
-    moves = _moves(split, pull)
-    own = OWN_SWAPS if has_stalled else 0
-    group, count = _groups(moves.step, own)
-    share = np.divide(
-        pool.flow, (carried := demand[pool.pair]), np.ones(len(carried)), where=carried > 0
-    )
-    pair_step, pair_group = np.zeros(len(demand)), np.full(len(demand), count)
-    pair_step[split.pairs], pair_group[split.pairs] = moves.step * split.size * [[1], [-1]], group
-    change, path_group = pool._replace(flow=share * pair_step[pool.pair]), pair_group[pool.pair]
+    moves = moves_of(split, pull)
+    convoys = convoys_of(moves, OWN_SWAPS if has_stalled else 0)
+    shares = pool._replace(flow=np.empty(len(pool.flow)))
+    _fill_shares(pool, demand, shares.flow)
 
     swaps, members = find_swaps(pool, links, segments, class_weight)
-    columns = _load_changes(change, path_group, min(own, count), count, links, segments)
     containers = max(pull.now[0].sum(), pull.wanted[0].sum())
-    size = np.bincount(group, abs(moves.step), count + 1)[:count].astype(float)
-    joint, curves = _joined(swaps, segments, columns, moves, group, size, containers)
+    more = _as_swaps(convoys, moves.step, split, shares, links, segments, containers)
+    joint, curves = _joined(swaps, more, segments, convoys)
     balance(joint, curves, pool, enough / SENSITIVITY, DEEPEST)
     settle(joint, members, pool.flow)
 
-    multiple = np.append(joint.moved[len(swaps.moved) :] / size, 0.0)
-    gained = multiple[group] * moves.step
-    pool.flow[:] = np.maximum(pool.flow + multiple[path_group] * change.flow, 0)
+    multiple = np.append(joint.moved[len(swaps.moved) :] / convoys.size, 0.0)
+    gained = multiple[convoys.of_market] * moves.step
+    np.maximum(pool.flow + split.by_pair(gained).take(pool.pair) * shares.flow, 0, out=pool.flow)
     return split.placed(demand, np.maximum(pull.now + np.stack([gained, -gained]), moves.floor))
 
 
-def _moves(split: Split, pull: Pull) -> Moves:
-    now, wanted, log_odds = pull
-    is_open = np.isfinite(log_odds)
-    log_odds, theta = np.where(is_open, log_odds, 0.0), split.markets.theta
-
-    held = np.maximum(now + split.phantom, LEAST_SHARE * (wanted + split.phantom))
-    held[:, ~is_open] = 1.0
-    excess, chord = np.log(held[0] / held[1]) - log_odds, gain(now, split.unbounded(log_odds))
-    slope = (1 / held).sum(axis=0)
-    np.divide(-excess, chord, slope, where=(abs(excess) > NEARLY_THERE) & (excess * chord < 0))
-
-    step = np.where(is_open, gain(now, wanted), 0.0)
-    # Halfway to nothing, phantoms included, is as far as the chord can be trusted.
-    floor = np.maximum(np.minimum(now, wanted) - split.phantom, 0) / 2
-    room = np.where(step > 0, now - floor, (now - floor)[::-1])
-    multiples = np.divide(room, abs(step), np.zeros(room.shape), where=step != 0)
-    return Moves(step, excess / theta, slope / theta, -multiples[0], multiples[1], floor)
+@kernel
+def _fill_shares(pool: PathPool, demand: Floats, share: Floats) -> None:
+    for path, p in enumerate(pool.pair):
+        share[path] = pool.flow[path] / demand[p] if demand[p] > 0 else 1.0
 
 
-def _groups(step: Floats, own: int) -> tuple[np.ndarray, int]:
-    """Each market's swap, and their count, which stands for a market that stays."""
-    moving = np.flatnonzero(step)
-    count = min(len(moving), own + 1)
-    group = np.full(len(step), count)
-    group[moving] = count - 1
-    if count < len(moving):
-        moving = moving[np.argpartition(-abs(step[moving]), own)[:own]]
-    group[np.sort(moving)] = np.arange(len(moving))
-    return group, count
+def _as_swaps(
+    convoys: Convoys,
+    step: Floats,
+    split: Split,
+    shares: PathPool,
+    links: Links,
+    segments: Segments,
+    containers: float,
+) -> Swaps:
+    """One for each convoy, whose `moved` counts containers."""
+    count, alone = len(convoys.size), convoys.alone
+    together = np.zeros(len(segments.load))
+    if count > len(alone):
+        by_pair = split.by_pair(step * (convoys.of_market == len(alone)))
+        change = shares._replace(flow=by_pair.take(shares.pair) * shares.flow)
+        flows = class_flows(change, len(links.segment)).sum(axis=0)
+        together += np.bincount(links.segment, flows, len(together))
+    pairs = np.ascontiguousarray(split.pairs[:, alone], np.uint32)
+    lone = LonePairs(
+        step[alone] * split.size * [[1], [-1]],
+        shares.steps.first_pair.searchsorted(pairs, "right") - 1,
+        shares.pair.searchsorted(pairs),
+        shares.pair.searchsorted(pairs, "right"),
+    )
+    room = count * (len(together) + 1)
+    swaps = Swaps(
+        first=np.zeros(count + 1, np.uint32),
+        segment=np.empty(room, np.uint32),
+        crossings=np.empty(room),
+        base_cost=convoys.gradient + convoys.least * convoys.curvature,
+        # So that a swap's gap is its part in the split's: what it has yet to move, of them all.
+        weight=1 / (containers * convoys.curvature * np.maximum(convoys.most, convoys.size)),
+        least=convoys.least,
+        most=convoys.most,
+        moved=np.zeros(count),
+    )
+    _describe(shares, lone, together, convoys.size, links, segments, np.zeros_like(together), swaps)
+    return swaps
 
 
-def _load_changes(
-    change: PathPool, group: np.ndarray, own: int, count: int, links: Links, segments: Segments
-) -> Floats:
-    """(swaps, S): what each swap's whole step adds to the loads whose time is not constant."""
-    link_count, rises = len(links.segment), segments.delay_at_capacity > 0
-    columns = np.zeros((count, len(rises)))
-    if own:
-        few = selected(change, group < own)
-        start, crossed = spelled_out(few, link_count)
-        flow, swap = (
-            np.repeat(values, np.diff(start)) for values in (few.flow, group[group < own])
-        )
-        np.add.at(columns, (swap, links.segment[crossed]), flow)
-    if count > own:
-        flows = class_flows(change._replace(flow=change.flow * (group == own)), link_count)
-        columns[own] = np.bincount(links.segment, flows.sum(axis=0), len(rises))
-    return columns * rises
+@kernel
+def _describe(
+    shares: PathPool,
+    lone: LonePairs,
+    together: Floats,
+    size: Floats,
+    links: Links,
+    segments: Segments,
+    net: Floats,
+    swaps: Swaps,
+) -> None:
+    """Fill in the loads that each swap changes, and take their delay out of its `base_cost`."""
+    entry = 0
+    for j in range(len(size)):
+        if j < lone.step.shape[1]:
+            for side in range(2):
+                _add_pair(shares, lone, side, j, links, net)
+        else:
+            net = together
+        for s in range(len(net)):
+            if net[s] != 0 and segments.delay_at_capacity[s] > 0:
+                swaps.segment[entry], swaps.crossings[entry] = s, net[s] / size[j]
+                swaps.base_cost[j] -= swaps.crossings[entry] * segments.delay[s]
+                entry += 1
+            net[s] = 0.0
+        swaps.segment[entry], swaps.crossings[entry] = len(net) + j, 1.0  # its made-up segment
+        entry += 1
+        swaps.first[j + 1] = entry
+
+
+@inlined
+def _add_pair(
+    shares: PathPool, lone: LonePairs, side: int, j: int, links: Links, net: Floats
+) -> None:
+    parent, arc = bundle_steps(shares.steps, lone.bundle[side, j])
+    for path in range(lone.first_path[side, j], lone.end_path[side, j]):
+        step, flow = shares.last_step[path], lone.step[side, j] * shares.flow[path]
+        while step:
+            net[links.segment[arc[step] % len(links.segment)]] += flow
+            step = parent[step]
 
 
 def _joined(
-    swaps: Swaps,
-    segments: Segments,
-    columns: Floats,
-    moves: Moves,
-    group: np.ndarray,
-    size: Floats,
-    containers: float,
+    swaps: Swaps, more: Swaps, segments: Segments, convoys: Convoys
 ) -> tuple[Swaps, Segments]:
-    """With a swap and a segment for each group, whose `moved` counts containers."""
-    count = len(size)
-    least, most = np.full(count + 1, -np.inf), np.full(count + 1, np.inf)
-    np.maximum.at(least, group, moves.least)
-    np.minimum.at(most, group, moves.most)
-    least, most = least[:count] * size, most[:count] * size
-    part = moves.step / np.append(size, 1.0)[group]
-    gradient = np.bincount(group, moves.gradient * part, count + 1)[:count].astype(float)
-    slope = np.bincount(group, moves.curvature * part**2, count + 1)[:count].astype(float)
     # A made-up segment starts at the load that its swap can take off, so it never falls below 0.
-    ones = np.ones(count)
-    made_up = Segments(slope, ones, ones, np.zeros(count), -least, -least * slope, slope)
-    curves = Segments(*_end_to_end(segments, made_up))
+    slope, load, ones = convoys.curvature, -convoys.least, np.ones(len(convoys.size))
+    made_up = Segments(slope, ones, ones, np.zeros(len(ones)), load, load * slope, slope)
+    swaps, more = _trimmed(swaps), _trimmed(more)
+    more = more._replace(first=swaps.first[-1] + more.first[1:])
+    return Swaps(*_end_to_end(swaps, more)), Segments(*_end_to_end(segments, made_up))
 
-    columns = np.hstack([columns / size[:, None], np.eye(count)])
-    swap, segment = np.nonzero(columns)
-    used = int(swaps.first[-1])
-    # So that a swap's gap is its part in the split's: what it has yet to move, over all containers.
-    weight = 1 / (containers * slope * np.maximum(most, size))
-    more = Swaps(
-        first=(used + np.cumsum(np.bincount(swap, minlength=count))).astype(np.uint32),
-        segment=segment.astype(np.uint32),
-        crossings=columns[swap, segment],
-        base_cost=gradient - (columns * curves.delay).sum(axis=1),
-        weight=weight,
-        least=least,
-        most=most,
-        moved=np.zeros(count),
-    )
-    swaps = swaps._replace(segment=swaps.segment[:used], crossings=swaps.crossings[:used])
-    return Swaps(*_end_to_end(swaps, more)), curves
+
+def _trimmed(swaps: Swaps) -> Swaps:
+    used = swaps.first[-1]
+    return swaps._replace(segment=swaps.segment[:used], crossings=swaps.crossings[:used])
 
 
 def _end_to_end(first: tuple[Any, ...], second: tuple[Any, ...]) -> list[Any]:

@@ -90,7 +90,7 @@ def equilibrate(
         found = survey(pool, router, demand, state.cost)
         found = found.only(np.isinf(found.saving))
         if split:
-            now, wanted, log_odds = split.pull(demand, found.routes.cost)
+            now, wanted, _, log_odds = split.pull(demand, found.routes.cost)
             demand = split.placed(demand, np.where(np.isfinite(log_odds), now, wanted))
             rescaled(pool, demand)  # in place, and no pair that has a path is left without demand
             found = found.with_routes_for(_without_paths(pool, demand))
