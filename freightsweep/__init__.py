@@ -10,7 +10,7 @@ from freightsweep.errors import InputError, ResultWarning
 from freightsweep.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from freightsweep.analysis import appraise, compare, export, rank, screen, sensitivity
+    from freightsweep.analysis import appraise, compare, export, rank, risk, screen, sensitivity
     from freightsweep.counts import calibrate, validate
     from freightsweep.faf import convert_faf
     from freightsweep.gis import network
@@ -31,6 +31,7 @@ __all__ = [
     "network",
     "rank",
     "report",
+    "risk",
     "run",
     "screen",
     "select_link",
@@ -45,7 +46,15 @@ _HOMES = {
     "freightsweep.counts": ("calibrate", "validate"),
     "freightsweep.faf": ("convert_faf",),
     "freightsweep.gis": ("network",),
-    "freightsweep.analysis": ("appraise", "compare", "export", "rank", "screen", "sensitivity"),
+    "freightsweep.analysis": (
+        "appraise",
+        "compare",
+        "export",
+        "rank",
+        "risk",
+        "screen",
+        "sensitivity",
+    ),
     "freightsweep.link_users": ("select_link",),
     "freightsweep.reporting": ("report",),
     "freightsweep.reporting.pictures": ("figure",),

@@ -61,7 +61,7 @@ KINDS = {
     "max_distance": _NUMBER,
     "line_factors": _YES_NO,
     **dict.fromkeys(("out", "study", "figures", "scheduler", "factors", "truck_factors"), _PATH),
-    **dict.fromkeys(("axis", "outcome", "table", "mode", "format", "name"), _TEXT),
+    **dict.fromkeys(("axis", "by", "outcome", "table", "mode", "format", "name"), _TEXT),
     **dict.fromkeys(("forecast", "length_unit"), _TEXT),
     "network": _PATH,
     **dict.fromkeys(("at", "before", "after", "show"), _LABELS),

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from freightsweep.analysis import discounting
+from freightsweep.analysis import discounting, samples
 from freightsweep.analysis.discounting import annuity, year_weights
+from freightsweep.analysis.intervals import chance_interval, mean_interval
 from freightsweep.analysis.measure import Measure, measure
-from freightsweep.analysis.prices import Overrides, how_to_value_an_hour
+from freightsweep.analysis.prices import Overrides, how_to_value_an_hour, parameter
 from freightsweep.analysis.ranking import Contest, contest_of
 from freightsweep.analysis.selection import Labels, Numbers, Selection, Source, axes_of, select
 from freightsweep.analysis.tightening import tighten
@@ -50,11 +51,13 @@ def appraise(
         >>> float(table.set_index("option").cost["cutoff"])
         900000000.0
     """
-    selection = select(source, at)
+    whole = select(source, at)
+    selection = samples.without_disasters(whole, sparing=axis)
     contest = contest_of(selection, axis)
     measured = measure(selection, values)
     terms = terms_of(measured, axis, appraisal)
     table = appraisal_table(contest, tighten(measured, contest.doubts), terms)
+    table.attrs["scope"] = samples.ordinary_day(whole, selection, axis)
     if (others := table["option"][table["changes_demand"]]).size:
         warn(f"A change in demand is no benefit, so these have no NPV: {listing(others)}.")
     if table.attrs["penalty_caveat"]:
@@ -88,6 +91,7 @@ def terms_of(measured: Measure, axis: str, overrides: Mapping[str, Any] | None =
     data = measured.selection.data
     if axis == "year":
         raise InputError(Finding("axis", "An appraisal spans the years.", "Choose another axis."))
+    _check_samples(measured.selection, axis)
     if not measured.attrs["is_money"]:
         problem = f"Costs here are in {measured.attrs['unit']}, and an appraisal needs money."
         given = how_to_value_an_hour()
@@ -98,9 +102,28 @@ def terms_of(measured: Measure, axis: str, overrides: Mapping[str, Any] | None =
     yearly = pd.Series([facts.get(label, {}).get("yearly_cost", 0.0) for label in options], options)
     cost = pd.Series(data[f"{axis}_cost"].values if f"{axis}_cost" in data else 0.0, options)
     cost = cost.fillna(0.0)
-    years = np.atleast_1d(data["year"].values).tolist() if "year" in axes_of(data) else []
+    has_year = "year" in axes_of(data) or any("year" in p for p in samples.drawn_by(data).values())
+    years = np.atleast_1d(parameter(data, "year").values).tolist() if has_year else []
     settings = discounting.merge_appraisal(data.attrs.get("appraisal", {}), overrides)
     return Terms(settings, years, cost - cost.iloc[0], yearly - yearly.iloc[0])
+
+
+def _check_samples(selection: Selection, axis: str) -> None:
+    data = selection.data
+    if axis in samples.hit_by(data):
+        problem = f"{axis} holds sampled disasters, which nobody builds."
+        raise InputError(Finding("axis", problem, "`risk` gives their harm."))
+    for future in samples.futures(selection):
+        if "year" in samples.drawn_by(data)[future]:
+            problem = f"An appraisal spans the years, but each draw of {future} has only one."
+            fix = "Make `year` an axis of its own, and draw the growth instead."
+            raise InputError(Finding(future, problem, fix))
+    for disaster in samples.hit_by(data):
+        if disaster in data.coords and (data[disaster] != samples.NO_DISASTER).any():
+            warn(
+                f"This counts the damage of {disaster} on every day of every year, as if it were "
+                "never repaired."
+            )
 
 
 def appraisal_table(contest: Contest, measured: Measure, terms: Terms) -> pd.DataFrame:
@@ -119,6 +142,9 @@ def appraisal_table(contest: Contest, measured: Measure, terms: Terms) -> pd.Dat
         "present_benefit": benefit.mean(axis=1),
         "uncertainty": np.append(0, error[1:].mean(axis=1)),
     }
+    draws = _draws_of(contest.selection, contest.scenarios[0][cases[:, 0]])
+    if draws is not None:
+        statistics |= _sampling_error(npv, draws)
     table = pd.DataFrame(statistics, contest.ranked)[~contest.changes_demand]
     table = table.reindex(terms.cost.index)
     gain = table["npv"] + terms.cost
@@ -136,8 +162,24 @@ def appraisal_table(contest: Contest, measured: Measure, terms: Terms) -> pd.Dat
     if not (terms.cost.any() or terms.yearly_cost.any()):
         sentences.append("No option has a cost, so each NPV is the present value of its benefit.")
     table.attrs = ranking.attrs | {"appraisal": terms.settings.model_dump(), "terms": sentences}
+    table.attrs["draws"] = 0 if draws is None else len(np.unique(draws))
     table.attrs["strands"] = bool(ranking["penalty_benefit"].any())
     return table
+
+
+def _draws_of(selection: Selection, scenarios: Numbers) -> Numbers | None:
+    """Each one's draw, on the axis of futures that has fewest, which limits what is known."""
+    draws = (selection.by_number(selection.data[a])[scenarios] for a in samples.futures(selection))
+    return min((d for d in draws if np.ptp(d)), key=lambda d: len(np.unique(d)), default=None)
+
+
+def _sampling_error(npv: Floats, draws: Numbers) -> dict[str, Floats]:
+    """As if the draws were independent. Sobol's are more even, so these err on the wide side."""
+    by_draw = pd.DataFrame(npv.T).groupby(draws).mean().to_numpy().T
+    low, high = chance_interval((npv > 0).mean(axis=1), by_draw.shape[1])
+    high[0] = 0  # the baseline is set against itself
+    means = np.array([*map(mean_interval, by_draw)]).T
+    return {"chance_low": low, "chance_high": high, "mean_low": means[0], "mean_high": means[1]}
 
 
 def _whole_cases(selection: Selection, baseline: Numbers, years: int) -> Numbers:

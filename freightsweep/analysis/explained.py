@@ -104,7 +104,7 @@ def of_an_option(
             unfinished = status.where(status != CONVERGED).max("year")
             status = unfinished.fillna(CONVERGED).astype(status.dtype)
     arrays = {"share": sum_of(parts) - outlay, **{f"{part}_share": a for part, a in parts.items()}}
-    grid = replace(selection, data=xr.Dataset({"status": status}))
+    grid = replace(selection, data=xr.Dataset({"status": status}, attrs=selection.data.attrs))
     own = replace(selection, data=selection.data.isel({axis: at}))
     return Explained(grid, arrays, bound, attrs, own)
 

@@ -1,4 +1,4 @@
-"""The datasets of `compare` and `sensitivity` as flat tables, to print or to write."""
+"""The datasets of `compare`, `sensitivity` and `risk` as flat tables, to print or to write."""
 
 import pandas as pd
 import xarray as xr
@@ -16,6 +16,14 @@ def sensitivity_tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
     if "first_year" in over:
         over = over.sort_values("first_year", kind="stable")
     return {"shares": _along(result, "term"), "links": links, "bottlenecks": over}
+
+
+def risk_tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
+    options = _along(result.drop_dims(["draw", "demand_class"]), "option")
+    for name in result["demand_class"].values:
+        options[f"stranded_{name}"] = result["stranded"].sel(demand_class=name).values
+    draws = result["harm"].to_series().reset_index()
+    return {"options": options, "links": _along(result, "link"), "draws": draws}
 
 
 def _along(result: xr.Dataset, dim: str) -> pd.DataFrame:

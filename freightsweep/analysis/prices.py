@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from pydantic import ValidationError
 
+from freightsweep.analysis.samples import drawn_by
 from freightsweep.errors import Finding, InputError, on_command_line
-from freightsweep.study import Model, ParameterAxis, Study, Values
+from freightsweep.scenarios.draws import drawn_parameters
+from freightsweep.study import FutureAxis, Model, ParameterAxis, Study, Values
 from freightsweep.study.money import US_COSTS, US_CURRENCY, has_hourly_values
 from freightsweep.study.schema import explain
 from freightsweep.study.settings import PRICES_OF_HARM
@@ -63,11 +66,13 @@ def how_to_value_an_hour() -> str:
 
 
 def parameter(dataset: xr.Dataset, name: str) -> xr.DataArray:
-    """A model parameter, whether or not it is an axis."""
+    """A model parameter, whether it is an axis, is drawn, or is the same throughout."""
     if name in dataset.coords and "link" not in dataset[name].dims:
         return dataset[name].reset_coords(drop=True).astype(float)
-    if name in dataset.attrs.get("axes", ()):
-        problem = f"The dataset has lost the value of its axis {name}, which costs depend on."
+    is_drawn = any(name in drawn for drawn in drawn_by(dataset).values())
+    if is_drawn or name in dataset.attrs.get("axes", ()):
+        kind = "drawn" if is_drawn else "axis"
+        problem = f"The dataset has lost the value of its {kind} {name}, which costs depend on."
         raise InputError(Finding("", problem, "Select it without drop=True."))
     return xr.DataArray(float(dataset.attrs.get("model", {}).get(name, getattr(Model(), name))))
 
@@ -93,6 +98,10 @@ def pricing_units(study: Study | None, dataset: xr.Dataset | None = None) -> xr.
         weights = [parameter(dataset, name).values.flat[0] for name in _WEIGHTS]
     else:
         swept = {a.name: a.values[0] for a in study.grid if isinstance(a, ParameterAxis)}
+        for axis in study.grid:
+            if isinstance(axis, FutureAxis):
+                first = replace(axis, sample=axis.sample.model_copy(update={"count": 1}))
+                swept |= {name: values[0] for name, values in drawn_parameters(first).items()}
         weights = [swept.get(name, getattr(study.model, name)) for name in _WEIGHTS]
     return common_units(*(xr.DataArray(float(weight)) for weight in weights))
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from freightsweep.analysis import standings
+from freightsweep.analysis import samples, standings
 from freightsweep.analysis.like_for_like import demand_kinds, low_penalty
 from freightsweep.analysis.measure import Measure, measure
 from freightsweep.analysis.prices import Overrides
@@ -50,9 +50,15 @@ def rank(
         >>> table.option.tolist()
         ['cutoff', 'second_track', 'none']
     """
-    selection = select(source, at)
+    whole = select(source, at)
+    selection = samples.without_disasters(whole, sparing=axis)
     contest = contest_of(selection, axis)
     table = contest.ranking(tighten(measure(selection, values), contest.doubts))
+    table.attrs["scope"] = samples.ordinary_day(whole, selection, axis)
+    if axis in samples.disasters(selection):
+        table.attrs["scope"] = ["Each option is one random draw. `risk` sums them up."]
+        if others_held := [name for name in whole.axes if name not in selection.axes]:
+            table.attrs["scope"].append(f"There is no disaster on {listing(others_held)}.")
     if (others := table["option"][table["changes_demand"]]).size:
         warn(
             "A change in demand is no saving, so these options come last and compete with none: "
@@ -88,6 +94,8 @@ class Contest:
 
     def doubts(self, measured: Measure) -> list[Numbers]:
         """For `tighten`: the signs and orders of the means, and then who wins each case."""
+        if self.axis in samples.disasters(self.selection):
+            return []  # nobody chooses between two draws
         table = self._table(measured)
         questions = standings.open_questions(table)
         doubts = [self.scenarios[self.ranked.get_indexer(asked)].ravel() for asked in questions]
@@ -179,7 +187,7 @@ def contest_of(selection: Selection, axis: str) -> Contest:
     _check_axis(selection, axis)
     labels = selection.data[axis].values
     numbers = selection.numbers.transpose(axis, ...).values.reshape(len(labels), -1)
-    options, cases = _comparable(selection.by_number(selection.converged)[numbers])
+    options, cases = comparable(selection.by_number(selection.converged)[numbers])
     if options.sum() < 2:
         problem = f"No option has converged alongside the first, {labels[0]}."
         fix = f"{unfinished(selection.data['status'])} Finish the sweep."
@@ -204,12 +212,15 @@ def _check_axis(selection: Selection, axis: str) -> None:
     if axis not in axes:
         fix = suggest(axis, axes) or "This study has no grid."
         raise InputError(Finding("axis", f"There is no axis {axis!r}.", fix))
+    if axis in samples.drawn_by(selection.data):
+        problem = f"{axis} holds sampled futures, and its first draw is no baseline."
+        raise InputError(Finding("axis", problem, "`sensitivity` shows what its parameters do."))
     if selection.data[axis].size < 2:
         problem = f"{axis} has one value here, so there is nothing to rank."
         raise InputError(Finding("axis", problem, "Leave it unset, or choose another axis."))
 
 
-def _comparable(converged: Mask) -> tuple[Mask, Mask]:
+def comparable(converged: Mask) -> tuple[Mask, Mask]:
     """The most options that share a case with the first, and all the cases that they share.
 
     Means over different cases could not be compared: an option that lacked 2040 would look poor.

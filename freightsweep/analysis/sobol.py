@@ -12,6 +12,8 @@ import numpy as np
 from freightsweep.analysis.measure import ROUNDING
 from freightsweep.engine.problem import Floats
 
+REST = "three or more axes"
+
 
 def grid_shares(outcome: Floats) -> Floats:
     """Of each axis, each pair and, with three axes or more, the rest. All 0 for a constant."""

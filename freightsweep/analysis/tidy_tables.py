@@ -9,6 +9,7 @@ import xarray as xr
 
 from freightsweep.analysis.measure import measure, sum_of
 from freightsweep.analysis.prices import Overrides
+from freightsweep.analysis.samples import drawn_by
 from freightsweep.analysis.selection import Labels, Selection, Source, axes_of, require, select
 from freightsweep.arguments import checked
 from freightsweep.atomic import FilePath
@@ -157,6 +158,9 @@ def _frame(table: _TidyTable, region: dict[str, slice]) -> pd.DataFrame:
     labels = [*axes_of(data), *(name for name, c in data.coords.items() if c.dims == (dim,))]
     if dim is None:
         labels += [f"{axis}_cost" for axis in axes_of(data) if f"{axis}_cost" in data.coords]
+        labels += [
+            name for drawn in drawn_by(data).values() for name in drawn if name in data.coords
+        ]
     labels.sort(key=lambda name: name not in (*axes_of(data), dim))
     cells = {f"label_{name}" if name in columns else name: data[name].variable for name in labels}
     cells["status"] = status.copy(data=np.array(STATUSES)[status.values])

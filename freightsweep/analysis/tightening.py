@@ -10,6 +10,7 @@ import numpy as np
 
 from freightsweep.analysis.measure import Measure
 from freightsweep.analysis.origin import Origin, origin_of
+from freightsweep.analysis.samples import sampled
 from freightsweep.analysis.selection import Numbers
 from freightsweep.analysis.totals import totals_of
 from freightsweep.engine import Settings
@@ -23,6 +24,7 @@ TIE_GAP = 1e-12
 # A solve takes time in proportion to links times zones. This allows about 60 of builtin:us.
 WORK = 25_000_000
 LEAST_SOLVES, MOST_SOLVES = 6, 2_000
+MOST_SOLVES_OF_A_SAMPLE = 200  # whose own error is far above the solver's
 
 # The scenarios behind each open question, the most pressing question first.
 Doubts = Callable[[Measure], list[Numbers]]
@@ -36,6 +38,7 @@ def tighten(measured: Measure, doubts: Doubts) -> Measure:
     origin = origin_of(selection) if left else None
     if origin:
         builder, room = ProblemBuilder(origin.plan), _most_solves(origin.plan)
+        room = min(room, MOST_SOLVES_OF_A_SAMPLE) if sampled(selection) else room
         asked = stored_gaps.copy()  # so that a solve which falls short is not tried for ever
         while step := _next_step(left, asked, room):
             numbers, gap = step

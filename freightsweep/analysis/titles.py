@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from freightsweep.analysis.samples import NO_DISASTER, hit_by
 from freightsweep.analysis.selection import Selection, axes_of
 from freightsweep.scenarios import Plan
 from freightsweep.scenarios.edits import Add, Change, Close, Edit, Positions, ScaleDemand, Withhold
@@ -50,6 +51,12 @@ def titles_of(selection: Selection) -> dict[str, Titles]:
     return {axis: _of_axis(selection, axis, describer) for axis in axes}
 
 
+def row_phrases(selection: Selection) -> dict[str, str]:
+    """By `link_id`, such as `the road from Arvin to Sylmar`, for the rows that have a name."""
+    names = _Describer(selection.plan).row_names if selection.plan else {}
+    return {row: name for row, name in names.items() if name}
+
+
 def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
@@ -65,6 +72,9 @@ def without_state(name: str) -> str:
 
 def _of_axis(selection: Selection, axis: str, describer: "_Describer | None") -> Titles:
     labels = np.atleast_1d(selection.data[axis].values).tolist()
+    if axis in hit_by(selection.data):
+        draws = {label: Title(f"Draw {label}", f"draw {label} of {axis}") for label in labels}
+        return draws | {NO_DISASTER: Title("No disaster", BASELINE)}
     facts = selection.data.attrs.get("options", {}).get(axis, {})
     options = describer.options(axis) if describer else {}
     is_each = describer is not None and axis in describer.each_axes
@@ -148,7 +158,7 @@ class _Describer:
         """One row of the link table, one named line, or one whole mode."""
         rows, first = set(self.columns["link_id"][links]), links[0]
         if len(rows) == 1:
-            place = self._row_names[rows.pop()]
+            place = self.row_names[rows.pop()]
             is_one_way = len(links) < self._directions[self.columns["link_id"][first]]
             return f"one direction of {place}" if place and is_one_way else place
         for column in ("name", "line", "mode"):
@@ -164,7 +174,7 @@ class _Describer:
         return Counter(self.columns["link_id"])
 
     @cached_property
-    def _row_names(self) -> dict[str, str]:
+    def row_names(self) -> dict[str, str]:
         """Each in the shortest form that no other row has; blank where nothing names it."""
         nodes = self.plan.network.nodes
         places = dict(zip(nodes["node_id"], nodes["name"].fillna(""), strict=True))

@@ -8,18 +8,22 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from freightsweep.analysis import samples
 from freightsweep.analysis.anchors import anchor_artefacts
 from freightsweep.analysis.explained import MEASURED, Explained, explained
 from freightsweep.analysis.link_ranges import link_ranges
 from freightsweep.analysis.measure import Measure, measure
-from freightsweep.analysis.prices import Overrides
+from freightsweep.analysis.prices import Overrides, parameter
+from freightsweep.analysis.sampled_shares import FOLDS, UNEXPLAINED, Factor, sampled_shares
 from freightsweep.analysis.segments import with_link_labels
 from freightsweep.analysis.selection import Labels, Selection, Source, select, unfinished
-from freightsweep.analysis.sobol import grid_shares
+from freightsweep.analysis.sobol import REST, grid_shares
 from freightsweep.arguments import checked
+from freightsweep.engine.problem import Floats
 from freightsweep.errors import Finding, InputError, listing, warn
 
-REST = "three or more axes"
+LEAST_DRAWS, DRAWS_PER_PARAMETER, FEW_DRAWS = 2 * FOLDS, 4, 128
+MOST_UNEXPLAINED, MOST_ON_ONE_DRAW = 0.1, 0.2  # of the variance
 
 
 @checked
@@ -43,17 +47,31 @@ def sensitivity(
 
     Returns:
         A dataset with each `term`'s `share` of the variance, and the range of each segment's load
-        along `link`, the largest first. docs/analysis.md lists its variables.
+        along `link`, the largest first. Over a sample, each drawn parameter is a term, and each
+        share has an interval. docs/analysis.md lists its variables.
 
     Example:
         >>> result = freightsweep.sensitivity("results/study.zarr", "total_time:truck")
         >>> round(float(result.share.sum()), 6)
         1.0
     """
-    selection = select(source, at)
+    selection, scope = _days_of(select(source, at), outcome)
     is_measured = outcome.partition(":")[0] in MEASURED
     measured = measure(selection, values) if is_measured else None
-    return explain_variance(selection, outcome, measured, appraisal)
+    return explain_variance(selection, outcome, measured, appraisal).assign_attrs(scope=scope)
+
+
+def _days_of(whole: Selection, outcome: str) -> tuple[Selection, list[str]]:
+    """Days with a disaster or days without, never a mixture, and the sentence that says which."""
+    if not (axes := listing(samples.disasters(whole))):
+        return whole, []
+    if not outcome.startswith("npv:"):
+        scope = f"This is over the draws of {axes}, without none. `risk` names the links to blame."
+        return samples.only_disasters(whole), [scope]
+    calm = samples.without_disasters(whole)
+    return calm, [
+        f"This is for years with no disaster on {axes}."
+    ] if calm.axes != whole.axes else []
 
 
 def explain_variance(
@@ -98,16 +116,62 @@ def shares_of(found: Explained, outcome: str) -> xr.Dataset:
         problem = "This has no finite value in some scenarios, as on a closed link."
         raise InputError(Finding(outcome, problem, "Narrow the grid, or choose another outcome."))
 
-    terms = [*axes, *(f"{one} x {other}" for one, other in combinations(axes, 2))]
-    if len(axes) > 2:
-        terms.append(REST)
-    shares = xr.Dataset(
-        {name: ("term", grid_shares(f)) for name, f in grids.items()}, {"term": terms}
-    )
+    if set(axes) & set(samples.sampled(selection)):
+        shares = _of_a_sample(grids, _factors(selection, {axis: full[axis] for axis in axes}))
+    else:
+        terms = [*axes, *(f"{one} x {other}" for one, other in combinations(axes, 2))]
+        if len(axes) > 2:
+            terms.append(REST)
+        shares = xr.Dataset(
+            {name: ("term", grid_shares(f)) for name, f in grids.items()}, {"term": terms}
+        )
     shares = shares.isel(term=np.argsort(-shares["share"].values, kind="stable"))
     is_noise = shares["share"].any() and np.ptp(whole) <= 2 * np.max(uncertainty)
     facts = {"outcome": outcome, "mean": float(whole.mean()), "std": float(whole.std())}
     return shares.assign_attrs(facts, grid_size=whole.size, is_noise=bool(is_noise))
+
+
+def _factors(selection: Selection, kept: dict[str, np.ndarray]) -> list[Factor]:
+    factors, data = [], selection.data
+    for axis, at in kept.items():
+        drawn = {
+            name: (parameter(data, name).values[at], samples.spread_of(selection, axis, name))
+            for name in samples.drawn_by(data).get(axis, ())
+        }
+        factors.append(Factor(axis, axis in samples.sampled(selection), drawn))
+        least = max(LEAST_DRAWS, DRAWS_PER_PARAMETER * len(drawn))
+        if factors[-1].is_sample and len(at) < least:
+            problem = f"{len(at)} draws are too few to share out the variance, which needs {least}."
+            raise InputError(Finding(axis, problem, "Raise `count` to 256, and sweep again."))
+        if drawn and len(at) < FEW_DRAWS:
+            warn(
+                f"With only {len(at)} draws of {axis}, the shares are rough and their intervals "
+                "may be too narrow. Draw 256 or more."
+            )
+    return factors
+
+
+def _of_a_sample(grids: dict[str, Floats], factors: list[Factor]) -> xr.Dataset:
+    """Only the whole outcome's shares have intervals and totals."""
+    whole = grids["share"]
+    table = sampled_shares(whole, factors)
+    for name, part in list(grids.items())[1:]:
+        is_whole = np.ptp(whole - part) == 0
+        table[name] = (table if is_whole else sampled_shares(part, factors, False))["share"]
+    squares = np.square(whole - whole.mean())
+    largest = max(
+        np.moveaxis(squares, at, 0).reshape(whole.shape[at], -1).sum(axis=1).max()
+        for at, factor in enumerate(factors)
+        if factor.is_sample
+    )
+    doubt = ""
+    if (left := table["share"].get(UNEXPLAINED, 0)) > MOST_UNEXPLAINED:
+        doubt = f"The fit to the drawn parameters leaves {left:.0%} of the variance unexplained"
+    elif table["share"].any() and len(table) > 1 and largest > MOST_ON_ONE_DRAW * squares.sum():
+        doubt = f"One draw holds {largest / squares.sum():.0%} of the variance"
+    if doubt:
+        warn(f"{doubt}, so the shares are rough. More draws would sharpen them.")
+    return xr.Dataset.from_dataframe(table.rename_axis("term"))
 
 
 def _full_grid(selection: Selection) -> dict[str, np.ndarray]:

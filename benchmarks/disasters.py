@@ -1,0 +1,34 @@
+"""The 1,100 earthquakes of configs/quake.yaml on two workers, and their analysis.
+
+    python -m benchmarks.disasters
+
+Times are on the clock, so use a quiet machine. The sweep includes starting the workers and writing
+the store, but not compiling the engine.
+"""
+
+import tempfile
+import time
+from pathlib import Path
+
+import freightsweep
+from freightsweep import engine
+
+STUDY = Path(__file__).parents[1] / "configs" / "quake.yaml"
+WORKERS = 2
+
+
+def main() -> None:
+    engine.load_kernels()
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.perf_counter()
+        results = freightsweep.run(STUDY, Path(folder, "quake.zarr"), workers=WORKERS)
+        swept = time.perf_counter()
+        risk = freightsweep.risk(results)
+        analysed = time.perf_counter()
+    converged, size = risk.attrs["scenarios"]["converged"], results["status"].size
+    print(f"sweep: {swept - start:.0f} s on {WORKERS} workers, {converged:,} of {size:,} converged")
+    print(f"risk: {analysed - swept:.1f} s, {(analysed - swept) / (swept - start):.0%} of that")
+
+
+if __name__ == "__main__":
+    main()
