@@ -153,7 +153,7 @@ def _scenarios(selection: Selection, axis: str, by: str | None) -> tuple[Any, An
     options = selection.data[by].values if by else np.array(["baseline"])
     numbers = selection.numbers.transpose(*filter(None, (by, axis)), ...).values
     numbers = numbers.reshape(len(options), len(labels), -1).take(order, axis=1)
-    is_done = selection.by_number(selection.converged).take(numbers).all(axis=2)
+    is_done = selection.by_number(selection.converged)[numbers].all(axis=2)
     has_option, has_draw = comparable(is_done & is_done[:, :1])
     count = int(has_draw[1:].sum()) if has_option[0] else 0
     if count < LEAST_DRAWS:
@@ -181,7 +181,7 @@ def _doubts(measured: Measure, calm: Numbers) -> list[Numbers]:
         for array in (measured.cost, measured.uncertainty)
     )
     is_close = abs(cost - cost[0]) <= 10 * (bound + bound[0])
-    return [calm[[0, at]].ravel() for at in np.flatnonzero(is_close) if at]
+    return [np.append(calm[0], calm[at]) for at in np.flatnonzero(is_close) if at]
 
 
 def tail_of(harm: Floats) -> Floats:

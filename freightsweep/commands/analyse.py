@@ -1,4 +1,4 @@
-"""`compare`, `rank`, `appraise`, `sensitivity`, `screen` and `export`."""
+"""`compare`, `rank`, `appraise`, `sensitivity`, `risk`, `screen` and `export`."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any
@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from freightsweep.commands import analysis_output as output
-from freightsweep.commands import option_output
+from freightsweep.commands import option_output, risk_output
 from freightsweep.commands.analysis_output import (
     AppraisalOption,
     PenaltyOption,
@@ -149,6 +149,40 @@ def sensitivity(
         tables = sensitivity_tables(result)
         _write(tables, files)
         output.print_sensitivity(tables, result.attrs, top)
+    _exit(result.attrs)
+
+
+@app.command()
+def risk(
+    store: StoreArgument,
+    axis: Annotated[
+        str | None,
+        typer.Option("--axis", metavar="AXIS", help="The disasters, if there are several."),
+    ] = None,
+    by: Annotated[
+        str | None,
+        typer.Option(metavar="AXIS", help="The options to compare; by default the first."),
+    ] = None,
+    settings: SetOption = None,
+    value: ValueOption = None,
+    penalty: PenaltyOption = None,
+    top: TopOption = 10,
+    out: Annotated[str | None, _file("each option's harm")] = None,
+    out_links: Annotated[str | None, _file("every link at risk")] = None,
+    out_draws: Annotated[str | None, _file("every draw's harm")] = None,
+) -> None:
+    """Sum up sampled disasters: their harm, the links behind it, and what would avoid it."""
+    with reporting_errors():
+        from freightsweep import analysis
+        from freightsweep.analysis.flat_frames import risk_tables
+
+        files = _files(options=out, links=out_links, draws=out_draws)
+        at, values = parse_settings(settings), parse_values(value, penalty)
+        with output.working():
+            result = analysis.risk(store, axis, by=by, at=at, values=values)
+        tables = risk_tables(result)
+        _write(tables, files)
+        risk_output.print_risk(tables, result.attrs, top)
     _exit(result.attrs)
 
 

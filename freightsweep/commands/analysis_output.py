@@ -123,8 +123,12 @@ def print_sensitivity(
 ) -> None:
     unit = f", in {attrs['unit']}" if attrs["unit"] not in ("", "1") else ""
     tell(f"{attrs['outcome']}{unit}: mean {cell(attrs['mean'])}, std {cell(attrs['std'])}")
+    for sentence in attrs["scope"]:
+        tell(sentence)
     shares = tables["shares"]
-    if shares["share"].any():
+    if shares["share"].any() and "share_low" in shares:
+        _print_sampled_shares(shares, top)
+    elif shares["share"].any():
         parts = [name for name in shares if name.endswith("_share")]
         headers = {"share": "share"} | {name: f"of {name.removesuffix('_share')}" for name in parts}
         columns = {
@@ -164,6 +168,28 @@ def print_sensitivity(
     print_more(len(over), top)
     print_if(ANCHOR_NOTE, "at_anchor" in over and over["at_anchor"][:top].any())
     print_assumptions(attrs)
+
+
+def _print_sampled_shares(shares: "DataFrame", top: int) -> None:
+    """Every single factor, and the joint terms that are large enough to show."""
+    from freightsweep.analysis.sampled_shares import UNEXPLAINED
+
+    def between(row: Any, name: str) -> str:
+        return f"{100 * row[f'{name}_low']:.1f} to {row[f'{name}_high']:.1%}"
+
+    is_left = shares["term"] == UNEXPLAINED
+    told = shares[~is_left & (shares["total"].notna() | (shares["share"] >= 0.0005))]
+    rows = []
+    for _, row in told.head(top).iterrows():
+        total = (
+            ["", ""] if math.isnan(row["total"]) else [f"{row['total']:.1%}", between(row, "total")]
+        )
+        rows.append([row["term"], f"{row['share']:.1%}", between(row, "share"), *total])
+    print_rows(["variance due to", "share", "95% interval", "total", "95% interval"], rows)
+    print_more(len(told), top)
+    print_if("A total includes all that a factor does together with others.", len(told) > 1)
+    for left in shares["share"][is_left]:
+        tell(f"The fit to the drawn parameters leaves {left:.1%} unexplained.")
 
 
 def print_screening(table: "DataFrame", top: int) -> None:

@@ -21,6 +21,12 @@ def cell(value: float, sign: str = "") -> str:
     return sign + text if value > 0 else text
 
 
+def span(row: Any, name: str) -> str:
+    """The interval of a row's figure."""
+    low, high = row[f"{name}_low"], row[f"{name}_high"]
+    return f"{cell(low)} or more" if math.isinf(high) else f"{cell(low)} to {cell(high)}"
+
+
 def marks(result: Any) -> str:
     """For a row of `rank` or `appraise`, or the dataset of `compare`."""
     closeness = "~" if result["within_gap"] else "=" if result.get("tied", False) else ""

@@ -13,6 +13,7 @@ from freightsweep.commands.cells import (
     print_columns,
     print_if,
     print_more,
+    span,
 )
 from freightsweep.commands.formatting import tell
 from freightsweep.errors import counted
@@ -27,6 +28,8 @@ def print_ranking(table: "DataFrame", titles: "Titles", top: int) -> None:
     attrs, cases = table.attrs, table["cases"].max()
     over = f", over {counted(cases, 'case')} of the other axes" if cases > 1 else ""
     tell(f"{attrs['axis']} against {attrs['baseline']}{over}")
+    for sentence in attrs["scope"]:
+        tell(sentence)
     alike, others = table[~table["changes_demand"]], table[table["changes_demand"]]
     counts_co2 = False
     if len(alike) > 1:
@@ -120,6 +123,8 @@ def print_appraisal(table: "DataFrame", titles: "Titles", top: int) -> None:
     attrs, cases = table.attrs, table["cases"].max()
     over = f", over {counted(cases, 'case')}" if cases > 1 else ""
     tell(f"{attrs['axis']} against {attrs['baseline']}, in {attrs['unit']}{over}")
+    for sentence in attrs["scope"]:
+        tell(sentence)
     rivals = table[table["option"] != attrs["baseline"]]
     _print_verdict(rivals.dropna(subset="npv"), titles)
     shown = rivals.head(top)
@@ -133,17 +138,33 @@ def print_appraisal(table: "DataFrame", titles: "Titles", top: int) -> None:
         columns["pays"] = [*map(_share, shown["chance_positive"])]
     print_columns(columns)
     print_more(len(rivals), top)
-    print_if("pays is the share of the cases in which the NPV is above 0.", cases > 1)
+    if attrs["draws"]:
+        _print_sampling_error(shown.dropna(subset="npv"), attrs["draws"])
+    elif cases > 1:
+        tell("pays is the share of the cases in which the NPV is above 0.")
     print_if("~ is too near to 0 to call, at the precision solved.", shown["within_gap"].any())
     print_if("- is unfinished, or changes the demand.", shown["npv"].isna().any())
     print_if(PENALTY_NOTE, shown["low_penalty"].any())
     print_assumptions(attrs, strands=attrs["strands"])
 
 
+def _print_sampling_error(rows: "DataFrame", draws: int) -> None:
+    tell(f"pays is the chance that the NPV is above 0, over {draws:,} sampled futures.")
+    chances = zip(rows["chance_low"], rows["chance_high"], strict=True)
+    columns = {
+        "95% intervals": [*map(str, rows["option"])],
+        "of the mean NPV": [span(row, "mean") for _, row in rows.iterrows()],
+        "of the chance": [f"{_share(low)} to {_share(high)}" for low, high in chances],
+    }
+    print_columns(columns)
+
+
 def _print_verdict(rows: "DataFrame", titles: "Titles") -> None:
     if not titles or rows.empty or rows["low_penalty"].any() or not rows["cost"].any():
         return
     best, others = rows.iloc[0], rows[1:]
+    if "mean_low" in rows and best["mean_low"] <= 0 <= best["mean_high"]:
+        return
     lead = best["npv"] - others["npv"] - others["uncertainty"] - best["uncertainty"]
     if (rows["npv"] < -rows["uncertainty"]).all():
         tell("No option pays for itself.")

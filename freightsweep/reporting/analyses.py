@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from freightsweep.analysis import standings
+from freightsweep.analysis import samples, standings
 from freightsweep.analysis.anchors import anchor_artefacts
 from freightsweep.analysis.link_ranges import row_overloads
 from freightsweep.analysis.measure import Measure, sum_of
@@ -39,6 +39,18 @@ class Drivers(NamedTuple):
     shares: pd.DataFrame  # by term: its `share` of the variance, and perhaps that of the `penalty`
 
 
+class Risk(NamedTuple):
+    """What `risk` says of one axis of disasters."""
+
+    axis: str
+    by: str  # empty if no options are compared
+    harm: np.ndarray  # of the baseline, by draw
+    base: pd.Series
+    rivals: pd.DataFrame  # those with the baseline's demand, the most resilient first
+    named: pd.DataFrame | None  # the links that clearly add harm; None if the hits are not known
+    attrs: dict[str, Any]
+
+
 @dataclass(frozen=True, eq=False)
 class Analyses:
     selection: Selection  # in which every dimension of the grid has several values
@@ -48,6 +60,20 @@ class Analyses:
     appraisals: dict[str, pd.DataFrame]  # of the options that have costs, where savings are money
     drivers: Drivers | None = None
     caveats: list[str] = field(default_factory=list)
+    risks: list[Risk] = field(default_factory=list)
+    with_disasters: Selection | None = None  # where `selection` is narrowed to the days with none
+
+    @property
+    def whole(self) -> Selection:
+        return self.with_disasters or self.selection
+
+    @property
+    def omits_disasters(self) -> bool:
+        return self.whole.axes != self.axes
+
+    @property
+    def futures(self) -> list[str]:
+        return samples.futures(self.selection)
 
     @property
     def data(self) -> xr.Dataset:
@@ -61,20 +87,25 @@ class Analyses:
     def parameters(self) -> list[str]:
         """The numeric axes, `year` first."""
         numeric = [axis for axis in self.axes if is_numeric(self.data[axis])]
-        return sorted(numeric, key=lambda axis: axis != "year")
+        return sorted(
+            (a for a in numeric if a not in self.futures), key=lambda axis: axis != "year"
+        )
 
     @property
     def fixed(self) -> dict[str, Any]:
-        names = [axis for axis in axes_of(self.data) if axis not in self.axes]
+        names = [axis for axis in axes_of(self.data) if axis not in self.whole.axes]
         return {axis: self.data[axis].item() for axis in names}
 
     @property
     def reference(self) -> Position:
-        """Where a chart holds the axes that it does not show: the last year, else first values."""
-        return {
-            axis: int(self.data[axis].values.argmax()) if axis == "year" else 0
-            for axis in self.axes
-        }
+        """Where a chart holds the other axes: the last year, a typical future, else the first."""
+        held = dict.fromkeys(self.axes, 0)
+        if "year" in held:
+            held["year"] = int(self.data["year"].values.argmax())
+        for axis in self.futures:
+            for typical in list(self.names.draws.get(axis, ()))[:1]:
+                held[axis] = self.data[axis].values.tolist().index(typical)
+        return held
 
     @property
     def unit(self) -> CostUnit:

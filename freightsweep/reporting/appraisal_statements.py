@@ -8,7 +8,7 @@ import pandas as pd
 from freightsweep.analysis.titles import capitalised
 from freightsweep.errors import counted
 from freightsweep.reporting.option_statements import Wording, uncosted
-from freightsweep.reporting.words import CostUnit, Statement, ratio, sentences
+from freightsweep.reporting.words import CostUnit, Statement, percent, ratio, sentences
 
 
 def appraisal_statements(rows: pd.DataFrame, say: Wording) -> Iterator[Statement]:
@@ -28,6 +28,8 @@ def _worth_most(rows: pd.DataFrame, say: Wording) -> Statement:
         headline = f"{name} seems to have {worth}, but the penalty for stranding looks too low."
     elif len(others) and level.empty:
         headline = f"{name} is worth the most, with {worth}."
+    elif best.get("chance_positive", 1) < 1 and "chance_low" in best:
+        headline = f"{name} pays for itself on average, with {worth}."
     else:
         headline = f"{name} pays for itself, with {worth}."
     follower = ""
@@ -70,9 +72,22 @@ def _account(row: pd.Series, unit: CostUnit) -> str:
 def _chance(row: pd.Series) -> str:
     if (cases := row["cases"]) == 1:
         return ""
+    if "chance_low" in row:
+        return sentences(
+            f"That is the mean over {cases:,} cases. In the sampled futures, the chance that it "
+            f"pays is {percent(row['chance_positive'])}, with a 95% interval of "
+            f"{chance_span(row)}.",
+            "The draws are too few to say whether the mean is above zero."
+            if row["mean_low"] < 0 < row["mean_high"]
+            else "",
+        )
     count = round(row["chance_positive"] * cases)
     which = {0: "none", cases: "all"}.get(count, f"{count:,}")
     return f"That is the mean over {cases:,} cases, and it pays in {which} of them."
+
+
+def chance_span(row: pd.Series) -> str:
+    return f"{percent(row['chance_low'])} to {percent(row['chance_high'])}"
 
 
 def _left_out(rows: pd.DataFrame) -> str:

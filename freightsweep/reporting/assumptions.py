@@ -1,9 +1,17 @@
 """What a report rests on: in a line under its title, under its findings, and in full at its end."""
 
+from collections.abc import Iterator
+
+import numpy as np
+
 from freightsweep.errors import counted
 from freightsweep.reporting.analyses import Analyses
 from freightsweep.reporting.contents import Contents
-from freightsweep.reporting.words import joined, label, sentences
+from freightsweep.reporting.names import Names
+from freightsweep.reporting.words import joined, label, percent, sentences
+from freightsweep.study import DisasterAxis, FutureAxis
+from freightsweep.study.distributions import Distribution
+from freightsweep.study.settings import WHOLE_NUMBERS
 
 _OUTLINES = "State outlines"
 _STEEPNESS = (
@@ -13,10 +21,10 @@ _STEEPNESS = (
 
 def scope(analyses: Analyses) -> str:
     network, names = analyses.data.attrs.get("network", ""), analyses.names
-    text = counted(analyses.data["status"].size)
+    text = counted(analyses.whole.data["status"].size)
     text += " on the built-in US network" if network.startswith("builtin:us") else ""
-    if analyses.axes:
-        text += f", which vary {joined(map(names.factor, analyses.axes), 6)}"
+    if factors := [name for axis in analyses.whole.axes for name in names.drawn.get(axis, [axis])]:
+        text += f", which vary {joined(map(names.factor, factors), 6)}"
     return f"{text}, for {names.scenario(analyses.fixed)}." if analyses.fixed else f"{text}."
 
 
@@ -30,8 +38,44 @@ def basis(analyses: Analyses) -> str:
         "The cost of stranded freight is an assumed penalty, which is given under Assumptions."
     )
     terms: list[str] = next((table.attrs["terms"] for table in analyses.appraisals.values()), [])
-    steepness = _STEEPNESS if "beta" in analyses.parameters else ""
+    drawn = (name for axis in analyses.futures for name in analyses.names.drawn[axis])
+    steepness = _STEEPNESS if "beta" in (*analyses.parameters, *drawn) else ""
     return sentences(meaning, *terms, penalty if analyses.stranded.any() else "", steepness)
+
+
+def _samples(analyses: Analyses) -> Iterator[str]:
+    study, names = analyses.selection.study, analyses.names
+    for axis in study.grid if study else ():
+        if isinstance(axis, FutureAxis):
+            ranges = (
+                f"{names.factor(name)} {_range(names, name, r)}" for name, r in axis.ranges.items()
+            )
+            yield f"Each future draws, independently: {'; '.join(ranges)}."
+        elif isinstance(axis, DisasterAxis):
+            hit = axis.sample
+            effects = (
+                [f"keep {percent(hit.capacity)} of their capacity"] if hit.capacity != 1 else []
+            )
+            effects += (
+                [f"take {hit.free_flow_time:g} times as long"] if hit.free_flow_time != 1 else []
+            )
+            yield (
+                f"Each draw of {names.axis(axis.name)} hits {percent(hit.share)} of the links at "
+                f"risk, at random. They {joined(effects) if hit.capacity else 'close'}. How often "
+                "that happens, and for how long, is not modelled."
+            )
+
+
+def _range(names: Names, name: str, drawn: Distribution) -> str:
+    def shown(*numbers: float) -> list[str]:
+        return [names.value(name, float(f"{number:.4g}")) for number in numbers]
+
+    if drawn.uniform:
+        return "evenly from {} to {}".format(*shown(*drawn.uniform))
+    if drawn.triangular:
+        return "from {0} to {2}, most often near {1}".format(*shown(*drawn.triangular))
+    points = drawn.values(np.array([0.5, 0.05, 0.95]), name in WHOLE_NUMBERS)
+    return "around {}, with nine draws in ten from {} to {}".format(*shown(*points))
 
 
 def assumptions(contents: Contents) -> list[str]:
@@ -48,6 +92,7 @@ def assumptions(contents: Contents) -> list[str]:
         "Each scenario is a user equilibrium: every shipment takes its own cheapest allowed route, "
         f"given all the others. {demand}",
         "Every case counts equally in a mean. A figure for a day is not discounted.",
+        *_samples(analyses),
         *dict.fromkeys(terms),
         *attrs["prices"],
         *attrs.get("basis", ()),

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from freightsweep.analysis.sampled_shares import UNEXPLAINED
 from freightsweep.analysis.titles import capitalised
 from freightsweep.reporting import words
 from freightsweep.reporting.analyses import Analyses, Drivers
@@ -52,15 +53,25 @@ def response(analyses: Analyses, parameter: str) -> Figure:
 def variance(analyses: Analyses, drivers: Drivers) -> Figure:
     shares = drivers.shares["share"]
     largest = shares.nlargest(int(np.clip((shares >= 0.001).sum(), 2, 8)))
+    if is_sampled := "total" in drivers.shares:  # every drawn parameter is shown, however small
+        largest = shares[drivers.shares["total"].notna() | shares.index.isin(largest.index[:5])]
     bars = pd.DataFrame({"value": largest, "note": largest.map(words.percent), "kind": "Share"})
     bars["name"] = [capitalised(analyses.names.term(term)) for term in largest.index]
+    if is_sampled:
+        bars = bars.assign(low=drivers.shares["share_low"], high=drivers.shares["share_high"])
     spec = bar_chart(
         bars, "Share of the variation", {"format": "%", "tickCount": 5}, {"Share": BLUE}
     )
     spec["layer"][0]["encoding"]["x"]["scale"] = {"domain": [0, 1]}
     caption = "Over the values that were tried. A pair holds only what the two add together."
+    if is_sampled:
+        caption += " Whiskers are 95% intervals."
+    if UNEXPLAINED in shares:
+        left = words.percent(round(shares[UNEXPLAINED], 9))
+        caption += f" The fit to the draws leaves {left} unexplained."
     if len(largest) < len(shares):
-        caption += f" These are the largest {len(largest)} of {len(shares)} terms."
+        which = "main" if is_sampled else "largest"
+        caption += f" These are the {which} {len(largest)} of {len(shares)} terms."
     return Figure("sensitivity", f"What {drivers.subject} depends on", caption, spec)
 
 

@@ -1,7 +1,7 @@
 """What a report holds, in the order in which it is read."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from freightsweep.analysis.prices import Overrides
@@ -11,10 +11,11 @@ from freightsweep.errors import counted
 from freightsweep.reporting import charts, option_charts, option_tables, page_tables
 from freightsweep.reporting.analyses import Analyses
 from freightsweep.reporting.figure import Figure
-from freightsweep.reporting.gathering import gather
+from freightsweep.reporting.gathering import for_maps, gather
 from freightsweep.reporting.map_data import MapData, make_map_data
 from freightsweep.reporting.maps import maps
 from freightsweep.reporting.page_tables import PageTable
+from freightsweep.reporting.risk_charts import risk_items
 from freightsweep.reporting.statements import statements
 from freightsweep.reporting.words import Statement, sentences
 
@@ -30,6 +31,7 @@ class Chapter(NamedTuple):
 class Contents:
     analyses: Analyses
     statements: list[Statement]
+    mapped: Analyses  # of the scenarios that the maps offer
     map_data: MapData
     maps: list[Figure]
     options: list[Chapter]  # before the maps
@@ -54,13 +56,19 @@ def compose(
     source: Source, at: Labels | None, values: Overrides | None, show: Labels | None
 ) -> Contents:
     analyses = gather(source, at, values)
-    map_data = make_map_data(analyses, show)
+    mapped = for_maps(analyses, values, show)
+    map_data = make_map_data(mapped, show)
+    risks = [
+        Chapter(analyses.names.heading(risk.axis), "", [*risk_items(analyses, risk, map_data)])
+        for risk in analyses.risks
+    ]
     return Contents(
         analyses,
         statements(analyses),
+        mapped,
         map_data,
-        maps(analyses, map_data),
-        [_options(analyses, axis) for axis in analyses.rankings],
+        maps(mapped, map_data),
+        [*risks, *(_options(analyses, axis) for axis in analyses.rankings)],
         [chapter for chapter in _chapters(analyses) if chapter.items or chapter.folded],
         _precision(analyses),
     )
@@ -79,7 +87,11 @@ def _options(analyses: Analyses, axis: str) -> Chapter:
             *option_tables.outcomes(analyses, axis),
         ]
     items += option_tables.other_demand(analyses, axis)
-    return Chapter(analyses.names.heading(axis), "", items)
+    return Chapter(analyses.names.heading(axis), _calm(analyses), items)
+
+
+def _calm(analyses: Analyses) -> str:
+    return "These figures are for days with no disaster." if analyses.omits_disasters else ""
 
 
 def _chapters(analyses: Analyses) -> Iterator[Chapter]:
@@ -92,12 +104,13 @@ def _chapters(analyses: Analyses) -> Iterator[Chapter]:
     else:
         yield Chapter("What matters", "", [*shares, *responses])
     links = (*page_tables.bottlenecks(analyses), *page_tables.varying_links(analyses))
-    yield Chapter("Bottlenecks", "", [*links])
+    yield Chapter("Bottlenecks", _calm(analyses), [*links])
     lead = "Freight with no route is charged a penalty, which is given under Assumptions."
     yield Chapter("Stranded freight", lead, [*page_tables.unserved(analyses)])
 
 
 def _precision(analyses: Analyses) -> Chapter:
+    analyses = replace(analyses, selection=analyses.whole)
     converged = analyses.selection.converged
     lead = f"{int(converged.sum()):,} of {counted(converged.size, 'scenario')} converged."
     if converged.any():

@@ -7,26 +7,32 @@ from dataclasses import replace
 from itertools import zip_longest
 
 import pandas as pd
+import xarray as xr
 
-from freightsweep.analysis import standings
+from freightsweep.analysis import samples, standings
 from freightsweep.analysis.appraisal import appraisal_table, terms_of
 from freightsweep.analysis.explained import Explained, of_an_option
+from freightsweep.analysis.flat_frames import risk_tables
 from freightsweep.analysis.measure import Measure, measure
 from freightsweep.analysis.prices import Overrides
 from freightsweep.analysis.ranking import Contest, contest_of
+from freightsweep.analysis.resilience import risk_of
 from freightsweep.analysis.selection import (
     Labels,
     Numbers,
     Selection,
     Source,
+    narrow,
     require,
     select,
     unfinished,
 )
 from freightsweep.analysis.tightening import tighten
+from freightsweep.analysis.titles import row_phrases
 from freightsweep.analysis.variance import shares_of
 from freightsweep.errors import InputError, ResultWarning
-from freightsweep.reporting.analyses import Analyses, Drivers, is_numeric
+from freightsweep.reporting.analyses import Analyses, Drivers, Risk, is_numeric, link_frame
+from freightsweep.reporting.named_draws import named_draws
 from freightsweep.reporting.names import Names
 
 _NEEDED = (
@@ -39,8 +45,9 @@ def gather(source: Source, at: Labels | None, values: Overrides | None) -> Analy
     selection = select(source, at)
     require(selection.data, _NEEDED)
     single = [axis for axis in selection.axes if selection.data.sizes[axis] == 1]
-    selection = Selection(selection.given, selection.data.squeeze(single), selection.location)
-    names, refusals = Names.of(selection), list[str]()
+    whole = Selection(selection.given, selection.data.squeeze(single), selection.location)
+    names, refusals = Names.of(whole), list[str]()
+    selection = samples.without_disasters(whole) if samples.disasters(whole) else whole
 
     @contextmanager
     def excusing(excuse: str) -> Iterator[None]:
@@ -54,9 +61,12 @@ def gather(source: Source, at: Labels | None, values: Overrides | None) -> Analy
         contests = []
         for axis in selection.axes:
             with excusing(f"{names.heading(axis)} is not ranked."):
-                if not is_numeric(selection.data[axis]):
+                if not is_numeric(selection.data[axis]) and axis not in names.disasters:
                     contests.append(contest_of(selection, axis))
         measured = tighten(measure(selection, values), lambda now: _doubts(contests, now))
+        if samples.sampled(whole):
+            priced = measured if selection is whole else measure(whole, values)
+            names = replace(names, draws=named_draws(priced))
         rankings = {contest.axis: contest.ranking(measured) for contest in contests}
         appraisals: dict[str, pd.DataFrame] = {}
         for contest in contests if measured.attrs["is_money"] else ():
@@ -64,15 +74,47 @@ def gather(source: Source, at: Labels | None, values: Overrides | None) -> Analy
                 appraisals |= _appraised(contest, measured, rankings[contest.axis])
         order = sorted(rankings, key=lambda axis: _urgency(rankings[axis], appraisals.get(axis)))
         analyses = Analyses(selection, measured, names, {a: rankings[a] for a in order}, appraisals)
+        risks = []
+        for axis in samples.disasters(whole):
+            with excusing(f"The harm of {names.axis(axis)} is not summed up."):
+                risks.append(_risk(risk_of(whole, axis, None, values), analyses))
+        analyses = replace(analyses, risks=risks, with_disasters=whole)
         with excusing("There is no sensitivity analysis."):
             analyses = replace(analyses, drivers=_drivers(analyses))
 
     # Each analysis opens its warning with a count of unfinished scenarios, which is said once.
     said = [str(w.message) for w in caught if w.category is ResultWarning]
-    count = unfinished(selection.data["status"])
+    count = unfinished(whole.data["status"])
     penalties = (table.attrs["penalty_caveat"] for table in rankings.values())
+    said += [risk.attrs["penalty_caveat"] for risk in risks]
     caveats = [count, *(text.removeprefix(count).strip() for text in said), *penalties, *refusals]
     return replace(analyses, caveats=[names.plain(text) for text in dict.fromkeys(caveats) if text])
+
+
+def for_maps(analyses: Analyses, values: Overrides | None, show: Labels | None) -> Analyses:
+    """With each sample cut down to its named draws, and any that is to be shown."""
+    whole, names = analyses.whole, analyses.names
+    if not names.draws:
+        return analyses
+    asked, kept = narrow(whole.data[["status"]], show or {}), {}
+    for axis, draws in names.draws.items():
+        labels = [*draws, *([] if axis in asked.dims else [asked[axis].item()])]
+        kept[axis] = list(dict.fromkeys(labels)) or whole.data[axis].values[:2].tolist()
+    selection = replace(whole, data=whole.data.sel(kept))
+    with warnings.catch_warnings(action="ignore", category=ResultWarning):  # said already
+        return replace(analyses, selection=selection, measured=measure(selection, values))
+
+
+def _risk(result: xr.Dataset, analyses: Analyses) -> Risk:
+    options, named = risk_tables(result)["options"], None
+    if "link" in result.dims:
+        links = link_frame(result, analyses.place_names)
+        phrases = row_phrases(analyses.selection)
+        links["title"] = [*map(phrases.get, links["link_id"], links["title"])]
+        named = links[links["adds_harm"]]
+    base, rivals = options.iloc[0], options[1:][~options["changes_demand"][1:]]
+    attrs = result.attrs
+    return Risk(attrs["axis"], attrs["by"], result["harm"].values[0], base, rivals, named, attrs)
 
 
 def _doubts(contests: list[Contest], measured: Measure) -> list[Numbers]:
@@ -110,7 +152,7 @@ def _urgency(ranking: pd.DataFrame, appraisal: pd.DataFrame | None) -> tuple[int
 def _drivers(analyses: Analyses) -> Drivers | None:
     """Of the leading option's effect. The total cost is explained only where none leads."""
     selection, measured, lead = analyses.selection, analyses.measured, analyses.lead
-    if len(analyses.axes) - bool(lead) < 2:
+    if sum(len(analyses.names.drawn.get(axis, [axis])) for axis in analyses.axes) - bool(lead) < 2:
         return None
     if lead:
         at = selection.data[lead.axis].values.tolist().index(lead.row["option"])
@@ -126,4 +168,8 @@ def _drivers(analyses: Analyses) -> Drivers | None:
     shares = shares_of(found, "cost")
     if shares.attrs["is_noise"] or shares.sizes["term"] < 2 or not shares["share"].any():
         return None
-    return Drivers(subject, outcome, shares.to_dataframe()[list(found.arrays)])
+    return Drivers(
+        subject,
+        outcome,
+        shares.to_dataframe().filter([*found.arrays, "share_low", "share_high", "total"]),
+    )

@@ -45,6 +45,7 @@ class MapData:
     shown: Position
     baseline: Position  # the axes on which it differs from whatever is shown
     left_out: list[str]
+    line_of: dict[str, int]  # by `link_id`
 
     def rows(self, position: Position) -> pd.DataFrame:
         """The lines in one scenario, beside its baseline. The page's script does the same."""
@@ -64,7 +65,7 @@ class MapData:
 
 def make_map_data(analyses: Analyses, show: Labels | None) -> MapData:
     shown = _opening(analyses) | _positions(analyses, show or {})
-    options = [axis for axis in analyses.axes if axis not in analyses.parameters]
+    options = [axis for axis in analyses.axes if axis in analyses.names.titles]
     baseline = dict.fromkeys(options or analyses.axes, 0)
     wanted = [row for axis in options for row in _own_rows(analyses, axis, shown[axis])]
     links, lines, canvas, places, left_out = draw(analyses, shown, wanted)
@@ -82,7 +83,9 @@ def make_map_data(analyses: Analyses, show: Labels | None) -> MapData:
     line_of = links.groupby("link_id")["line"].first().to_dict()
     own = {a: {at: _own(analyses, a, at, lines, line_of) for at in kept[a]} for a in options}
     lines = lines.drop(columns=["from_node", "to_node"])
-    return MapData(lines, canvas, places, own, kept, frames, packed, shown, baseline, left_out)
+    return MapData(
+        lines, canvas, places, own, kept, frames, packed, shown, baseline, left_out, line_of
+    )
 
 
 def _own_rows(analyses: Analyses, axis: str, at: int) -> list[str]:

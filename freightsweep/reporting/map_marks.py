@@ -33,7 +33,7 @@ LAND = {
 }
 
 
-def _along(name: str, where: str, encoding: Spec | None = None, **look: object) -> Spec:
+def along(name: str, where: str, encoding: Spec | None = None, **look: object) -> Spec:
     """Each line is one symbol, whose outline is its path. A symbol of size 4 has a scale of 1."""
     mark = {"type": "point", "clip": True, "size": {"expr": f"4 * pow({_ZOOM}, 2)"}, "opacity": 1}
     mark["shape"] = {"expr": "datum.path"}
@@ -48,10 +48,10 @@ def _along(name: str, where: str, encoding: Spec | None = None, **look: object) 
 def link_layers(colour: Spec, width: Spec) -> list[Spec]:
     encoding = {"stroke": colour, "strokeWidth": width, "order": number("size")}
     return [
-        _along("links", "true", encoding),
-        _along("closed", f"!{IS_OPEN}", stroke=INK, strokeWidth=2, strokeDash=[3, 4]),
+        along("links", "true", encoding),
+        along("closed", f"!{IS_OPEN}", stroke=INK, strokeWidth=2, strokeDash=[3, 4]),
         # Unseen and wide, since a hairline is hard to point at.
-        _along("targets", "true", {"tooltip": {"field": "details"}}, strokeWidth=8, opacity=0),
+        along("targets", "true", {"tooltip": {"field": "details"}}, strokeWidth=8, opacity=0),
     ]
 
 
@@ -63,7 +63,7 @@ def own_layers(mode: str) -> list[Spec]:
         "mark": {"type": "circle", "clip": True, "color": MARKER, "size": 800, "opacity": 1},
     }
     wide = {"expr": "datum.mode == '" + mode + "' ? 8 + 15 * width / 900 : 8"}
-    layers = [_along("own_links", "datum.own", stroke=MARKER, strokeWidth=wide), spot]
+    layers = [along("own_links", "datum.own", stroke=MARKER, strokeWidth=wide), spot]
     return [layer | {"data": {"name": "lines"}} for layer in layers]
 
 

@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations
 
+from freightsweep.analysis.sampled_shares import UNEXPLAINED
+from freightsweep.analysis.samples import NO_DISASTER, drawn_by, hit_by
 from freightsweep.analysis.selection import Selection, axes_of
+from freightsweep.analysis.sobol import REST
 from freightsweep.analysis.titles import BASELINE, Title, Titles, capitalised, spaced, titles_of
-from freightsweep.analysis.variance import REST
+from freightsweep.reporting.named_draws import NamedDraws
 from freightsweep.reporting.words import label
 
 PARAMETERS = {
@@ -44,6 +47,9 @@ _SHARES = {"road_capacity_share", "truck_growth", "rail_growth", "intermodal_gro
 class Names:
     axes: list[str]
     titles: dict[str, Titles]  # of the axes of options
+    drawn: dict[str, list[str]] = field(default_factory=dict)  # the parameters of each future
+    disasters: list[str] = field(default_factory=list)
+    draws: NamedDraws = field(default_factory=dict)
 
     @classmethod
     def of(cls, selection: Selection) -> "Names":
@@ -51,7 +57,9 @@ class Names:
             axis: {option: _printable(title) for option, title in options.items()}
             for axis, options in titles_of(selection).items()
         }
-        return cls(axes_of(selection.data), titles)
+        return cls(
+            axes_of(selection.data), titles, drawn_by(selection.data), hit_by(selection.data)
+        )
 
     def axis(self, axis: str) -> str:
         """Inside a sentence."""
@@ -63,22 +71,31 @@ class Names:
 
     def factor(self, axis: str) -> str:
         """As what a result depends on."""
+        if axis in self.disasters:
+            return f"the damage from the {self.axis(axis)}"
+        if axis in self.drawn:
+            return f"the sampled {self.axis(axis)}"
         if axis in self.titles:
             return f"the choice of {self.axis(axis)}"
         return self.axis(axis) if axis == "road_capacity_share" else f"the {self.axis(axis)}"
 
     def term(self, term: str) -> str:
         """A term of the variance: an axis, a pair of them, or the rest."""
+        factors = [*self.axes, *(name for drawn in self.drawn.values() for name in drawn)]
         pairs = {
             " x ".join(order): f"{self.factor(order[0])} and {self.factor(order[1])} together"
-            for pair in combinations(self.axes, 2)
+            for pair in combinations(factors, 2)
             for order in (pair, pair[::-1])
         }
-        if term in self.axes:
+        if term in factors:
             return self.factor(term)
-        return (pairs | {REST: "three or more together"})[term]
+        return (pairs | {REST: "three or more together", UNEXPLAINED: "unexplained"})[term]
 
     def value(self, axis: str, value: object) -> str:
+        if value in self.draws.get(axis, ()):
+            return capitalised(self.draws[axis][value])
+        if axis in self.drawn:
+            return f"Draw {label(value)}"
         if axis in self.titles:
             return self.titles[axis][str(value)].text
         return f"{100 * float(str(value)):.10g}%" if axis in _SHARES else label(value)
@@ -89,6 +106,10 @@ class Names:
 
     def setting(self, axis: str, value: object) -> str:
         """Inside a sentence."""
+        if value in self.draws.get(axis, ()) and value != NO_DISASTER:
+            return self.draws[axis][value]
+        if axis in self.drawn:
+            return f"draw {label(value)} of the {self.axis(axis)}"
         if axis in self.titles:
             return self.titles[axis][str(value)].phrase
         return label(value) if axis == "year" else f"{self.axis(axis)} at {self.value(axis, value)}"

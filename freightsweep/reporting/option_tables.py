@@ -9,6 +9,7 @@ from freightsweep.analysis.outcomes import shown_outcomes
 from freightsweep.analysis.standings import mark_notes, parts_in
 from freightsweep.analysis.titles import capitalised
 from freightsweep.reporting.analyses import Analyses
+from freightsweep.reporting.appraisal_statements import chance_span
 from freightsweep.reporting.option_charts import MOST_BARS, leading, scope, titles, view_of
 from freightsweep.reporting.option_statements import uncosted
 from freightsweep.reporting.page_tables import MOST_ROWS, PageTable, first_of
@@ -41,7 +42,12 @@ def appraisal(analyses: Analyses, axis: str) -> Iterator[PageTable]:
     notes = [f"In {analyses.unit.name}.", *table.attrs["terms"]]
     if (cases := rows["cases"].max()) > 1:
         columns["Low"], columns["High"] = ([*map(cell, rows[n])] for n in ("npv_low", "npv_high"))
-        columns["Pays in"] = [f"{round(p * cases):,} of {cases:,}" for p in rows["chance_positive"]]
+        chances = rows["chance_positive"]
+        if "chance_low" in rows:
+            columns["Chance that it pays"] = [*map(percent, chances)]
+            columns["95% interval"] = [chance_span(row) for _, row in rows.iterrows()]
+        else:
+            columns["Pays in"] = [f"{round(p * cases):,} of {cases:,}" for p in chances]
         notes.append(_cases(analyses, [axis, "year"]))
         notes.append("Low and high are the net present values that span the middle 90% of them.")
     caption = sentences(

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from freightsweep.analysis.link_ranges import link_ranges
+from freightsweep.analysis.samples import NO_DISASTER, sampled
 from freightsweep.analysis.segments import with_link_labels
 from freightsweep.errors import counted, listing
 from freightsweep.reporting.analyses import Analyses, link_frame
@@ -117,7 +118,7 @@ def settings(analyses: Analyses) -> PageTable:
     attrs = analyses.data.attrs
     rows = {
         "Network": label(attrs.get("network", "")),
-        **{_axis(analyses, axis): _values(analyses.data[axis].values) for axis in analyses.axes},
+        **{_axis(analyses, axis): _values(analyses, axis) for axis in analyses.whole.axes},
         **{_axis(analyses, axis): f"fixed at {label(at)}" for axis, at in analyses.fixed.items()},
         **{
             group.capitalize(): ", ".join(
@@ -136,7 +137,10 @@ def _axis(analyses: Analyses, axis: str) -> str:
     return heading if heading.casefold() == axis.casefold() else f"{heading} ({axis})"
 
 
-def _values(labels: np.ndarray) -> str:
+def _values(analyses: Analyses, axis: str) -> str:
+    labels = analyses.whole.data[axis].values.tolist()
+    if axis in sampled(analyses.whole):
+        return counted(len(labels) - labels.count(NO_DISASTER), "draw")
     return listing(map(label, labels), 20)
 
 

@@ -63,7 +63,7 @@ def _libraries() -> str:
 
 def _payload(contents: Contents) -> dict[str, Any]:
     """What page.js reads."""
-    analyses, map_data = contents.analyses, contents.map_data
+    analyses, map_data = contents.mapped, contents.map_data
     maps = {figure.name: figure.for_page() for figure in contents.maps}
     shared = [spec.pop("datasets") for spec in maps.values()]
     costs = analyses.costs | {"uncertainty": analyses.uncertainty, "stranded": analyses.stranded}

@@ -10,6 +10,7 @@ from freightsweep.errors import counted
 from freightsweep.reporting.analyses import Analyses
 from freightsweep.reporting.appraisal_statements import appraisal_statements
 from freightsweep.reporting.option_statements import option_statements, value_for_cost
+from freightsweep.reporting.risk_statements import risk_statements
 from freightsweep.reporting.words import (
     PART_NAMES,
     Statement,
@@ -37,7 +38,7 @@ def statements(analyses: Analyses) -> list[Statement]:
             found += option_statements(table, say._replace(topic=f"{say.topic}, by the day"))
         else:
             found += [*option_statements(table, say), *value_for_cost(table, say)]
-    return [
+    found = [
         *found,
         *_doubtful_lead(analyses),
         *_outcomes(analyses),
@@ -48,6 +49,9 @@ def statements(analyses: Analyses) -> list[Statement]:
         _bottlenecks(analyses),
         _unserved(analyses),
     ]
+    if analyses.omits_disasters:
+        found = [one._replace(headline=f"{one.headline[:-1]} (with no disaster).") for one in found]
+    return [*risk_statements(analyses), *found]
 
 
 def _doubtful_lead(analyses: Analyses) -> Iterator[Statement]:
@@ -113,7 +117,7 @@ def _shift(analyses: Analyses) -> Iterator[Statement]:
 def _growth(analyses: Analyses) -> Statement | None:
     if "year" not in analyses.parameters:
         return None
-    held = {axis: 0 for axis in analyses.axes if axis != "year"}
+    held = {axis: at for axis, at in analyses.reference.items() if axis != "year"}
     by_year = analyses.carrying.isel(held).to_series().dropna().sort_index()
     if len(by_year) < 2 or not by_year.iloc[0]:
         return None
@@ -151,6 +155,8 @@ def _drivers(analyses: Analyses, of_option: bool) -> Iterator[Statement]:
     if (drivers := analyses.drivers) is None or of_option != (analyses.lead is not None):
         return
     shares, names = drivers.shares, analyses.names
+    if "total" in shares:  # a sample has many joint terms, of which a reader can act on none
+        shares = shares.dropna(subset="total")
     (first, share), (second, next_share) = shares["share"].nlargest(2).items()
     top, follower = names.term(first), names.term(second)
     headline = f"{capitalised(drivers.subject)} depends most on {top}."
@@ -161,6 +167,14 @@ def _drivers(analyses: Analyses, of_option: bool) -> Iterator[Statement]:
     elif percent(share) == percent(next_share):
         headline = f"{capitalised(drivers.subject)} depends as much on {top} as on {follower}."
         detail = f"Each explains {percent(share)} of its variation."
+    if "share_low" in shares:
+        low, high = shares.loc[first, ["share_low", "share_high"]]
+        if percent(low) != percent(high):
+            detail += f" The first share has a 95% interval of {percent(low)} to {percent(high)}."
+        if low <= shares["share_high"][second]:
+            headline = f"{capitalised(drivers.subject)} may depend most on {top}, or on {follower}."
+            detail = f"They explain {percent(share)} and {percent(next_share)} of its variation, "
+            detail += "and the draws are too few to tell them apart."
     if of_option and first in drivers.outcome.dims:
         detail = sentences(_ends(analyses, drivers.outcome, first), detail)
     if "penalty" in shares and (penalty := shares["penalty"]).any():

@@ -24,7 +24,8 @@ function fitted(spec, room, isMap) {
 
 async function embed(figure, spec) {
   const options = { mode: "vega-lite", renderer: "svg", actions: false };
-  const sized = fitted(spec, document.querySelector("h2").clientWidth, "map" in figure.dataset);
+  const isMap = "map" in figure.dataset || spec.usermeta?.isMap;
+  const sized = fitted(spec, document.querySelector("h2").clientWidth, isMap);
   return (await vegaEmbed(figure.querySelector(".drawing"), sized, options)).view;
 }
 
