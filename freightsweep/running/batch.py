@@ -15,7 +15,7 @@ from freightsweep.running.observer import Observer, Silent
 from freightsweep.scenarios import ProblemBuilder, Scenario, plan_from_files, plan_to_files
 
 if TYPE_CHECKING:
-    from distributed import Client
+    from distributed import Client, Future
 
 CHAIN_LENGTH = 16
 
@@ -34,30 +34,49 @@ def solve_batch(
     observer: Observer | None = None,
 ) -> list[Kept | Exception]:
     """As `solve_chain`, in order. With a `client`, `keep` runs on its workers."""
-    observer = observer or Silent()
-    firsts = range(0, len(scenarios), CHAIN_LENGTH)
-    chains = {first: scenarios[first : first + CHAIN_LENGTH] for first in firsts}
     results: dict[int, list[Kept | Exception]] = {}
+    BatchSolver(builder, observer).solve(scenarios, keep, results.__setitem__, settings, client)
+    return [outcome for first in sorted(results) for outcome in results[first]]
 
-    def land(first: int, outcomes: list[Kept | Exception]) -> None:
-        results[first] = outcomes
-        observer.advance(len(outcomes))
 
-    if client is None:
-        for first, chain in chains.items():
-            land(first, list(solve_chain(builder, chain, keep, settings)))
-    else:
+class BatchSolver:
+    """For one batch after another, on at most one cluster, which is sent the plan only once."""
+
+    def __init__(self, builder: ProblemBuilder, observer: Observer | None = None) -> None:
+        self.builder, self._observer = builder, observer or Silent()
+        self._files: Future | None = None
+
+    def solve(
+        self,
+        scenarios: Sequence[Scenario],
+        keep: Callable[[Solved], Kept],
+        land: Callable[[int, list[Kept | Exception]], None],
+        settings: Settings | None = None,
+        client: "Client | None" = None,
+    ) -> None:
+        """`land` is given each chain's first position and outcomes. By raising it ends the batch."""
+        firsts = range(0, len(scenarios), CHAIN_LENGTH)
+        chains = {first: scenarios[first : first + CHAIN_LENGTH] for first in firsts}
+
+        def landed(first: int, outcomes: list[Kept | Exception]) -> None:
+            land(first, outcomes)
+            self._observer.advance(len(outcomes))
+
+        if client is None:
+            for first, chain in chains.items():
+                landed(first, list(solve_chain(self.builder, chain, keep, settings)))
+            return
         from freightsweep.running.dispatcher import KILLED, dispatch  # Dask is slow to import
 
-        # A task, unlike scattered data, is done again if the worker that holds its result dies.
-        files = client.submit(_as_pairs, plan_to_files(builder.plan))
+        if self._files is None:
+            # A task, unlike scattered data, is done again if the worker that holds its result dies.
+            self._files = client.submit(_as_pairs, plan_to_files(self.builder.plan), pure=False)
 
         def call(first: int) -> tuple[Any, ...]:
-            return _solve_on_worker, files, chains[first], keep, settings
+            return _solve_on_worker, self._files, chains[first], keep, settings
 
-        for first in dispatch(client, firsts, call, land, observer):
-            land(first, [ChildProcessError(KILLED)] * len(chains[first]))
-    return [outcome for first in firsts for outcome in results[first]]
+        for first in dispatch(client, firsts, call, landed, self._observer):
+            landed(first, [ChildProcessError(KILLED)] * len(chains[first]))
 
 
 def _as_pairs(files: dict[str, bytes]) -> Files:
