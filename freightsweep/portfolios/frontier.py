@@ -1,0 +1,57 @@
+"""The chart of what each budget buys, or of the harm that each number of outages can do."""
+
+import pandas as pd
+
+from freightsweep.reporting.figure import BLUE, MUTED, Figure, number, records, text
+from freightsweep.reporting.pictures import Picture
+from freightsweep.reporting.words import label, sentences
+
+# Vega would write a billion as 1G.
+_AMOUNTS = {"format": "~s", "labelExpr": "replace(replace(datum.label, 'G', 'bn'), 'T', 'tn')"}
+
+
+def frontier(table: pd.DataFrame) -> Picture:
+    """Of the table that `portfolio` returns."""
+    attrs, goal, is_harm = table.attrs, table.attrs["goal"], "size" in table
+    axis, unit = label(attrs["axis"]), label(attrs["unit"])
+    if is_harm:
+        limit, sign, names = "size", -1, ["the worst set", "the worst single outages together"]
+        title, measure = f"The most harmful sets of {axis}", f"harm, {unit} a day"
+        across = number("limit", "outages at once", axis={"format": "d", "tickMinStep": 1})
+    else:
+        limit, sign, names = "budget", 1, ["the best set", "chosen by benefit per cost"]
+        title = f"What each budget buys of {axis}"
+        measure = f"net present value, {unit}" if goal == "npv" else f"benefit, {unit} a day"
+        across = number("limit", "budget", axis=_amounts(table["budget"]))
+    points = pd.concat(
+        pd.DataFrame({"limit": table[limit], "amount": sign * table[column], "series": name})
+        for name, column in ((names[1], f"ranked_{goal}"), (names[0], goal))
+    )
+    legend = {"orient": "bottom"}
+    spec = {
+        "width": 620,
+        "height": 340,
+        "data": {"values": records(points)},
+        "mark": {"type": "line", "point": {"size": 70, "opacity": 1}},
+        "encoding": {
+            "x": across,
+            "y": number("amount", measure, axis=_amounts(points["amount"])),
+            "color": text("series", scale={"domain": names, "range": [BLUE, MUTED]}, legend=legend),
+            "order": number("limit"),
+        },
+    }
+    proven = table["proven"].sum()
+    proof = f"{proven} of the {len(table)} blue points are proven, and the rest are the best found."
+    if proven in (0, len(table)):
+        proof = (
+            "Every allowed set was solved."
+            if proven
+            else "The sets are the best found, not proven."
+        )
+    caption = sentences("Only the points were solved.", proof)
+    is_synthetic = any("synthetic" in note.casefold() for note in attrs["notes"])
+    return Picture("frontier", Figure("frontier", title, caption, spec).for_file(is_synthetic))
+
+
+def _amounts(values: pd.Series) -> dict[str, object]:
+    return {"tickCount": 6} | (_AMOUNTS if values.abs().max() >= 1e4 else {})

@@ -1,0 +1,118 @@
+"""The study as it was, with the chosen sets as the options of its axis."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from freightsweep.analysis import prices
+from freightsweep.analysis.candidates import GAP, _anywhere, _narrowed, _one_row, _text
+from freightsweep.errors import InputError
+from freightsweep.portfolios.cases import Cases
+from freightsweep.portfolios.projects import Projects
+from freightsweep.portfolios.rules import Choice, Rules
+from freightsweep.reporting.words import amount
+from freightsweep.scenarios import Plan, make_plan
+from freightsweep.scenarios.edits import Add
+from freightsweep.study import EachAxis, read_stored_study
+from freightsweep.study.document import fold
+
+LONGEST_NAME = 60
+HEADING = "# The sets that `freightsweep portfolio` chose, each as one option.\n"
+
+
+def study_of_sets(
+    cases: Cases,
+    chosen: Mapping[Rules, Choice],
+    at: Mapping[str, object],
+    values: prices.Overrides | None,
+    penalties: Mapping[str, float],
+    appraisal: Mapping[str, Any] | None,
+) -> tuple[str, list[str]]:
+    """The text, and the name that each of `chosen` has in it. `rank` on it gives the same benefits."""
+    plan, projects, study = cases.plan, cases.projects, cases.plan.study
+    typed = {fold(key): value for key, value in study.place.node.plain().items()}
+    written = {fold(name): axis for name, axis in typed.pop("grid").items()}
+    whole = {axis.name: written[fold(axis.name)] for axis in plan.axes}
+    typed.pop("output", None)
+    typed |= {
+        key: _anywhere(place) for key in ("network", "demand") if (place := getattr(study, key))
+    }
+    typed["solver"] = {
+        "gap": min(study.solver.gap, GAP),
+        "max_iterations": study.solver.max_iterations,
+    }
+    if worth := _values(plan, at, values, penalties):
+        typed["values"] = worth
+    if appraisal:
+        own = study.appraisal.model_dump(exclude_unset=True) if study.appraisal else {}
+        typed["appraisal"] = own | dict(appraisal)
+
+    names: dict[Choice, str] = {frozenset(): projects.baseline}
+    for rules, choice in chosen.items():
+        names.setdefault(choice, _name(projects, rules, choice, set(names.values())))
+    edits = _typed_edits(plan, projects, whole[projects.axis])
+
+    def text_of(grid: dict[str, Any], sets: Mapping[Choice, str]) -> str:
+        options = {name: [e for one in sorted(c) for e in edits[one]] for c, name in sets.items()}
+        return _text(typed | {"grid": grid | {projects.axis: options}})
+
+    text = text_of(_held(plan, at, whole), names)
+    try:
+        make_plan(read_stored_study(text, study.name), plan.table_network, plan.demand)
+    except InputError:  # an edit leans on a link that an option adds, so all such are kept
+        adding = {
+            frozenset({one}): projects.labels[one]
+            for one, option in enumerate(projects.options)
+            if any(isinstance(edit, Add) for edit in option.edits)
+        }
+        text = text_of(whole, names | adding | names)
+    return HEADING + text, [names[choice] for choice in chosen.values()]
+
+
+def _name(projects: Projects, rules: Rules, choice: Choice, taken: set[str]) -> str:
+    name = projects.name(choice)
+    if len(choice) > 1 and len(name) > LONGEST_NAME:
+        name = f"worst {rules.size}" if rules.size else f"best for {amount(rules.budget)}"
+    while len(choice) > 1 and name in (*taken, *projects.labels):
+        name += "'"
+    return name
+
+
+def _typed_edits(plan: Plan, projects: Projects, axis: dict[str, Any]) -> list[list[Any]]:
+    """Of each project."""
+    options = [
+        edits if isinstance(edits, list) else [edits] if edits else [] for edits in axis.values()
+    ]
+    if not any(isinstance(one, EachAxis) and one.name == projects.axis for one in plan.study.grid):
+        return options[1:]
+    [[edit]] = options
+    return [[{key: _one_row(part, row) for key, part in edit.items()}] for row in projects.labels]
+
+
+def _held(plan: Plan, at: Mapping[str, object], whole: dict[str, Any]) -> dict[str, Any]:
+    """The grid, with each axis of `at` held at its value."""
+    grid: dict[str, Any] = {}
+    for axis, written, position in zip(plan.axes, plan.study.grid, plan.index_of(at), strict=True):
+        alone = replace(plan, axes=(axis,), study=replace(plan.study, grid=(written,)))
+        is_held = axis.name in at
+        grid |= _narrowed(alone, (position,), whole) if is_held else {axis.name: whole[axis.name]}
+    return grid
+
+
+def _values(
+    plan: Plan,
+    at: Mapping[str, object],
+    overrides: prices.Overrides | None,
+    penalties: Mapping[str, float],
+) -> dict[str, Any]:
+    """With any price stated that the new grid would work out differently."""
+    study = plan.study
+    values = prices.merge_values(
+        study.values.model_dump(exclude_none=True), overrides, study.is_in_money
+    )
+    stated = values.model_dump(exclude_defaults=True)
+    if not study.is_in_money and {"trucks_per_container", "containers_per_train"} & set(at):
+        hourly = prices.hourly_values(values, prices.pricing_units(study))
+        unit = prices.describe(values, hourly, plan.network.time_unit)["unit"]
+        stated |= hourly.to_series().to_dict() | {"currency": unit}
+    return stated | {"unserved": dict(penalties)} if penalties else stated
