@@ -90,14 +90,16 @@ def rey(match: str, workers: int) -> None:
         results.append({"projects": table.attrs["candidates"], "excess": excess, "cpu": cpu})
         print(
             f"{name:9} {found:8.2f} against {case['best_known']:8.2f} ({excess:+.4%}), "
-            f"{'proven' if best['proven'] else 'found '}, {table.attrs['solved']:5,} solves, {cpu:4.1f} s of CPU",
+            f"{'proven' if best['proven'] else 'found '}, {table.attrs['solved']:5,} solves, "
+            f"{cpu:4.1f} s of CPU",
             flush=True,
         )
     for count, cases in pd.DataFrame(results).groupby("projects"):
+        excess, seconds = cases["excess"], cases["cpu"]
         print(
-            f"{count} projects: {(cases['excess'] <= TOLERANCE).sum()} of {len(cases)} reach the best "
-            f"known, and {(cases['excess'] < -TOLERANCE).sum()} beat it; a median of "
-            f"{cases['cpu'].median():.1f} s of CPU, and at most {cases['cpu'].max():.1f} s"
+            f"{count} projects: {(excess <= TOLERANCE).sum()} of {len(cases)} reach the best "
+            f"known, and {(excess < -TOLERANCE).sum()} beat it; a median of "
+            f"{seconds.median():.1f} s of CPU, and at most {seconds.max():.1f} s"
         )
 
 
@@ -106,8 +108,9 @@ def national(workers: int) -> None:
     best, attrs = table.iloc[0], table.attrs
     print(
         f"{len(attrs['projects'])} of {attrs['candidates']} lines, for {best['cost']:,.0f}, save "
-        f"{best['benefit']:,.0f} a day: {best['gain'] / best['ranked_benefit']:.1%} more than by benefit per cost.\n"
-        f"{attrs['solved']:,} solves took {cpu:.0f} s of CPU, and {clock:.0f} s on {workers} workers."
+        f"{best['benefit']:,.0f} a day: {best['gain'] / best['ranked_benefit']:.1%} more than by "
+        f"benefit per cost.\n{attrs['solved']:,} solves took {cpu:.0f} s of CPU, and "
+        f"{clock:.0f} s on the clock with {workers} workers."
     )
 
 

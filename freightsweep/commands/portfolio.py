@@ -209,7 +209,7 @@ def _print_set(row: Row, members: list[Row], top: int) -> None:
     name = f"The worst {row['size']}" if is_harm else f"For {number(row['budget'])}"
     contents = counted(len(members), "outage" if is_harm else "project") if members else "nothing"
     ranking = "taking the worst one by one" if is_harm else "choosing by benefit per cost"
-    if row["options"] == row["ranked_options"]:
+    if members and row["options"] == row["ranked_options"]:
         contents += f", the same as {ranking}"
     elif abs(row["gain"]) > 2 * row["uncertainty"]:
         more = "more harm" if is_harm else "more"

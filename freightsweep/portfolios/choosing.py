@@ -179,7 +179,7 @@ def answer(question: Question, observer: Observer) -> pd.DataFrame:
         reason = next(iter(failures.values()), "there was no time")
         raise InputError(Finding(question.axis, f"No set could be solved: {reason}."))
 
-    table.attrs = {name: prices.attrs[name] for name in ("unit", "prices")} | details
+    table.attrs = {name: prices.first.attrs[name] for name in ("unit", "prices")} | details
     table.attrs |= {
         "axis": projects.axis,
         "baseline": projects.baseline,
@@ -194,7 +194,7 @@ def answer(question: Question, observer: Observer) -> pd.DataFrame:
         "finished": not (was_stopped or solves.is_out_of_time),
         "notes": list(plan.notes),
     }
-    warn(*prices.warnings, *_caveats(question, table, limits, verdict, exact))
+    warn(*_caveats(question, table, limits, verdict, exact))
     if failures:
         choice, reason = next(iter(failures.items()))
         warn(
@@ -202,7 +202,7 @@ def answer(question: Question, observer: Observer) -> pd.DataFrame:
             f"{projects.name(choice)}: {reason}."
         )
     if question.study is not None:
-        stated = prices.penalties if table["unserved"].any() else {}
+        stated = prices.first.unit_penalty.to_series().to_dict() if table["unserved"].any() else {}
         text, table["study_option"] = study_of_sets(
             cases, verdict.chosen, question.at or {}, question.values, stated, question.appraisal
         )
@@ -232,10 +232,10 @@ def _check(question: Question) -> None:
         findings.append(Finding("appraisal", "Outages are judged by a day's harm.", "Remove it."))
     if limit is not None and not limit > 0:
         findings.append(Finding("time_limit", f"{limit:g} is no time.", "Give seconds, above 0."))
-    if question.study is not None and not question.overwrite:
-        if Path(question.study).expanduser().exists():
-            fix = f"Choose another name, or {setting('overwrite', True)}."
-            findings.append(Finding(str(question.study), "This exists.", fix))
+    study = None if question.overwrite else question.study
+    if study is not None and Path(study).expanduser().exists():
+        fix = f"Choose another name, or {setting('overwrite', True)}."
+        findings.append(Finding(str(study), "This exists.", fix))
     raise_on_errors(findings)
 
 

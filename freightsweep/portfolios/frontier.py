@@ -7,7 +7,7 @@ from freightsweep.reporting.pictures import Picture
 from freightsweep.reporting.words import label, sentences
 
 # Vega would write a billion as 1G.
-_AMOUNTS = {"format": "~s", "labelExpr": "replace(replace(datum.label, 'G', 'bn'), 'T', 'tn')"}
+_SHORT = "replace(replace(format(datum.value, '~s'), 'G', 'bn'), 'T', 'tn')"
 
 
 def frontier(table: pd.DataFrame) -> Picture:
@@ -20,7 +20,7 @@ def frontier(table: pd.DataFrame) -> Picture:
         across = number("limit", "outages at once", axis={"format": "d", "tickMinStep": 1})
     else:
         limit, sign, names = "budget", 1, ["the best set", "chosen by benefit per cost"]
-        title = f"What each budget buys of {axis}"
+        title = f"What each budget buys: {axis}"
         measure = f"net present value, {unit}" if goal == "npv" else f"benefit, {unit} a day"
         across = number("limit", "budget", axis=_amounts(table["budget"]))
     points = pd.concat(
@@ -32,7 +32,11 @@ def frontier(table: pd.DataFrame) -> Picture:
         "width": 620,
         "height": 340,
         "data": {"values": records(points)},
-        "mark": {"type": "line", "point": {"size": 70, "opacity": 1}},
+        "mark": {
+            "type": "line",
+            "interpolate": "linear" if is_harm else "step-after",
+            "point": {"size": 70, "opacity": 1},
+        },
         "encoding": {
             "x": across,
             "y": number("amount", measure, axis=_amounts(points["amount"])),
@@ -48,10 +52,10 @@ def frontier(table: pd.DataFrame) -> Picture:
             if proven
             else "The sets are the best found, not proven."
         )
-    caption = sentences("Only the points were solved.", proof)
+    caption = sentences(proof, "" if is_harm else "A budget between two points may buy more.")
     is_synthetic = any("synthetic" in note.casefold() for note in attrs["notes"])
     return Picture("frontier", Figure("frontier", title, caption, spec).for_file(is_synthetic))
 
 
 def _amounts(values: pd.Series) -> dict[str, object]:
-    return {"tickCount": 6} | (_AMOUNTS if values.abs().max() >= 1e4 else {})
+    return {"tickCount": 6} | ({"labelExpr": _SHORT} if values.abs().max() >= 1e4 else {})

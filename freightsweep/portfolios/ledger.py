@@ -1,9 +1,9 @@
 """The worth of sets of projects, each solved in every case and priced as `rank` would price it."""
 
 import math
-import warnings
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from freightsweep.analysis.prices import Overrides
 from freightsweep.analysis.totals import measure_of
 from freightsweep.engine import Settings
 from freightsweep.engine.problem import Floats
-from freightsweep.errors import Finding, InputError, ResultWarning
+from freightsweep.errors import Finding, InputError
 from freightsweep.portfolios.cases import Cases, Goal
 from freightsweep.portfolios.rules import NOTHING, Choice
 from freightsweep.portfolios.solves import Solves, Totals
@@ -31,23 +31,23 @@ SEARCHING, REPORTING = Precision(1e-9, 1e-8), Precision(1e-12, 1e-9)
 
 
 class PriceList:
-    """A default penalty is found once, from the first scenarios priced, and then holds for all."""
+    """The prices are worked out once, for the first scenarios, and then hold for all."""
+
+    first: Measure
 
     def __init__(self, cases: Cases, values: Overrides | None) -> None:
         self._plan, self._values = cases.plan, values
-        self.penalties: dict[str, float] = {}  # by class
-        self.attrs: dict[str, Any] = {}
-        self.warnings: dict[str, None] = {}  # each once, in order
 
     def measure(self, totals: Sequence[Totals]) -> Measure:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", ResultWarning)
-            measured = measure_of(self._plan, totals, self._values)
-        self.warnings |= dict.fromkeys(str(warning.message) for warning in caught)
-        if not self.penalties:
-            self.attrs, self.penalties = measured.attrs, measured.unit_penalty.to_series().to_dict()
-            self._values = {**(self._values or {}), "unserved": self.penalties}
-        return measured
+        if not hasattr(self, "first"):
+            self.first = measure_of(self._plan, totals, self._values)
+            return self.first
+        like = self.first.data.isel(scenario=np.zeros(len(totals), int))
+        columns = {
+            name: (like[name].dims, np.array([one[name] for one in totals], float))
+            for name in totals[0]
+        }
+        return replace(self.first, data=like.assign(columns))
 
 
 class Entry(NamedTuple):

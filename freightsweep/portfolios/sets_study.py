@@ -11,9 +11,10 @@ from freightsweep.portfolios.cases import Cases
 from freightsweep.portfolios.projects import Projects
 from freightsweep.portfolios.rules import Choice, Rules
 from freightsweep.reporting.words import amount
-from freightsweep.scenarios import Plan, make_plan
+from freightsweep.scenarios import Plan, load_plan
 from freightsweep.scenarios.edits import Add
-from freightsweep.study import EachAxis, read_stored_study
+from freightsweep.scenarios.rewriting import with_full_paths
+from freightsweep.study import EachAxis
 from freightsweep.study.document import fold
 
 LONGEST_NAME = 60
@@ -28,9 +29,10 @@ def study_of_sets(
     penalties: Mapping[str, float],
     appraisal: Mapping[str, Any] | None,
 ) -> tuple[str, list[str]]:
-    """The text, and the name that each of `chosen` has in it. `rank` on it gives the same benefits."""
+    """The text, on which `rank` gives the same benefits, and the name of each set in it."""
     plan, projects, study = cases.plan, cases.projects, cases.plan.study
-    typed = {fold(key): value for key, value in study.place.node.plain().items()}
+    plain = with_full_paths(study.place.node.plain(), plan)
+    typed = {fold(key): value for key, value in plain.items()}
     written = {fold(name): axis for name, axis in typed.pop("grid").items()}
     whole = {axis.name: written[fold(axis.name)] for axis in plan.axes}
     typed.pop("output", None)
@@ -52,21 +54,28 @@ def study_of_sets(
         names.setdefault(choice, _name(projects, rules, choice, set(names.values())))
     edits = _typed_edits(plan, projects, whole[projects.axis])
 
-    def text_of(grid: dict[str, Any], sets: Mapping[Choice, str]) -> str:
+    def with_grid(grid: dict[str, Any], sets: Mapping[Choice, str]) -> dict[str, Any]:
         options = {name: [e for one in sorted(c) for e in edits[one]] for c, name in sets.items()}
-        return _text(typed | {"grid": grid | {projects.axis: options}})
+        return typed | {"grid": grid | {projects.axis: options}}
 
-    text = text_of(_held(plan, at, whole), names)
+    # An edit may lean on a link that an option adds. Then such options stay, and at worst all do.
+    adding = {
+        frozenset({one}): projects.labels[one]
+        for one, option in enumerate(projects.options)
+        if any(isinstance(edit, Add) for edit in option.edits)
+    }
+    held = _held(plan, at, whole)
+    narrow = filter(_is_valid, (with_grid(held, names), with_grid(held, names | adding)))
+    ready = next(narrow, None) or with_grid(whole, names | adding)
+    return HEADING + _text(ready), [names[choice] for choice in chosen.values()]
+
+
+def _is_valid(study: dict[str, Any]) -> bool:
     try:
-        make_plan(read_stored_study(text, study.name), plan.table_network, plan.demand)
-    except InputError:  # an edit leans on a link that an option adds, so all such are kept
-        adding = {
-            frozenset({one}): projects.labels[one]
-            for one, option in enumerate(projects.options)
-            if any(isinstance(edit, Add) for edit in option.edits)
-        }
-        text = text_of(whole, names | adding | names)
-    return HEADING + text, [names[choice] for choice in chosen.values()]
+        load_plan(study)
+    except InputError:
+        return False
+    return True
 
 
 def _name(projects: Projects, rules: Rules, choice: Choice, taken: set[str]) -> str:

@@ -1,4 +1,4 @@
-"""From a search's leading sets, solved again more tightly, to the tables that explain its choice."""
+"""A search's leading sets, solved again more tightly, and the tables that explain its choice."""
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations
@@ -108,6 +108,7 @@ class Verdict:
                 for choice in leaders(self._rough, rules)[:MOST_CONTENDERS]
                 if choice != best and not (choice > best and self._is_tied(choice, best))
             ][:RUNNERS_UP]
+            self._exact.worth(others)
             for choice in filter(others.__contains__, leaders(self._exact, rules)):
                 yield self._described(rules, choice) | {
                     "behind": abs(self._amount(best) - self._amount(choice)),

@@ -1,0 +1,80 @@
+import json
+import re
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from freightsweep import portfolio
+from freightsweep.portfolios import solves
+from freightsweep.portfolios.frontier import frontier
+from tests.running.studies import invoke
+
+PAGE = Path(__file__).parents[2] / "docs" / "portfolio.md"
+
+
+@pytest.fixture
+def run(bypass):
+    Path("study.yaml").write_text(json.dumps(bypass))
+    return lambda *flags: invoke("portfolio", "study.yaml", "--axis", "p", *flags)
+
+
+def test_it_prints_its_claims_and_writes_its_tables(run):
+    files = [f"--out{name}=t{name}.csv" for name in ("", "-projects", "-pairs", "-runners-up")]
+    result = run("--budget", 3, "--budget", "4e0", "--chart", "frontier.svg", *files)
+    assert result.exit_code == 0
+    assert "For 3: 1 project, the same as choosing by benefit per cost." in result.stdout
+    assert "For 4: 2 projects, worth 700 more than choosing by benefit per cost." in result.stdout
+    assert "not proven" not in result.stdout
+    assert "Searching" in result.stderr
+    table = pd.read_csv("t.csv")
+    assert list(table)[:5] == ["budget", "options", "cost", "benefit", "proven"]
+    assert table["options"].tolist() == ["widen", "west + east"]
+    assert pd.read_csv("t-projects.csv")["adds"].tolist() == pytest.approx([500, 1200, 1200])
+    assert pd.read_csv("t-pairs.csv")["relation"].tolist() == ["need each other"]
+    assert "widen" in pd.read_csv("t-runners-up.csv")["options"].tolist()
+    assert "Every allowed set was solved" in Path("frontier.svg").read_text("utf-8")
+
+
+def test_worst_has_a_row_for_each_size(run):
+    assert run("--worst", 2, "--out", "t.csv").exit_code == 0
+    table = pd.read_csv("t.csv")
+    assert list(table)[:4] == ["size", "options", "benefit", "proven"]
+    assert table["size"].tolist() == [1, 2]
+
+
+def test_bad_input_names_flags(run):
+    result = run()
+    assert (result.exit_code, "--budget or --worst" in result.stderr) == (2, True)
+
+
+def test_an_interrupted_search_says_how_to_go_on(run, monkeypatch):
+    add = solves.SolveFile.add
+
+    def add_and_stop(*arguments):
+        add(*arguments)
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patched:
+        patched.setattr(solves.SolveFile, "add", add_and_stop)
+        stopped = run("--budget", 4)
+    assert (stopped.exit_code, "same command" in stopped.stderr) == (130, True)
+    assert "and 1 kept from before" in run("--budget", 4).stdout
+
+
+def test_the_chart_has_the_table_s_numbers(bypass):
+    points = frontier(portfolio(bypass, "p", [3, 4])).spec["data"]["values"]
+    assert [(one["series"][:6], one["limit"], round(one["amount"])) for one in points] == [
+        ("chosen", 3, 500),
+        ("chosen", 4, 500),
+        ("the be", 3, 500),
+        ("the be", 4, 1200),
+    ]
+
+
+@pytest.mark.usefixtures("starter")
+def test_the_manual_quotes_what_the_command_prints():
+    found = re.search(r"```console\n\$ freightsweep (.*?)\n(.*?)```", PAGE.read_text("utf-8"), re.S)
+    printed = " ".join(invoke(*found[1].split()).stdout.split())
+    quoted = [" ".join(line.split()) for line in found[2].splitlines() if line != "..."]
+    assert [line for line in quoted if line not in printed] == []
