@@ -54,7 +54,7 @@ class BatchSolver:
         settings: Settings | None = None,
         client: "Client | None" = None,
     ) -> None:
-        """`land` is given each chain's first position and outcomes. By raising it ends the batch."""
+        """`land` is given each chain's first position and outcomes, and may raise to stop."""
         firsts = range(0, len(scenarios), CHAIN_LENGTH)
         chains = {first: scenarios[first : first + CHAIN_LENGTH] for first in firsts}
 
