@@ -90,8 +90,8 @@ def portfolio(
         from freightsweep.tabular.writers import format_of, write_table
 
         details = {"projects": out_projects, "pairs": out_pairs, "runners_up": out_runners_up}
-        for path in filter(None, (out, *details.values())):
-            format_of(path)  # before the work, which may be long
+        for named in filter(None, (out, *details.values())):
+            format_of(named)  # before the work, which may be long
         question = Question(
             config,
             axis,

@@ -107,7 +107,8 @@ class Ledger:
 
     def _solved(self, choices: Sequence[Choice], urgent: bool) -> dict[Choice, list[Totals]]:
         """Those that converged in every case."""
-        cases, solved = range(len(self._cases.baselines)), {}
+        cases = range(len(self._cases.baselines))
+        solved: dict[Choice, list[Totals]] = {}
         step = CHAIN_LENGTH * max(MOST_AT_ONCE // (CHAIN_LENGTH * len(cases)), 1)
         for first in range(0, len(choices), step):
             if self.is_out_of_time and not urgent:

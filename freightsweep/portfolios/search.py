@@ -18,6 +18,7 @@ from freightsweep.portfolios.rules import NOTHING, Choice, Rules
 
 WINDOW = 20  # projects in one quadratic, whose 2^20 sets are all weighed
 SHORTLIST = 100  # of the projects left out, those flipped in every round
+STALE = 0.02  # the rest are flipped again once the best worth has risen by this share
 LINEAR_TRIES, QUADRATIC_TRIES = 4, 15  # sets at each distance
 EFFORT_PER_WINDOW = 600
 BEAM = 12  # sets of one size that are grown into the next
@@ -105,6 +106,7 @@ class Climb:
         self._projects = rules.affordable
         self._gain = self._bent(alone)  # from having each project, where that was last measured
         self._hope = self._bent(hope)
+        self._last_survey = -np.inf  # the best worth when every project was last flipped
         self._random = np.random.default_rng(0)
 
     def rounds(self) -> Iterator[None]:
@@ -134,12 +136,13 @@ class Climb:
         """Sets that may beat `centre`, those that take least work to find first."""
         members = sorted(centre)
         outside = [project for project in self._projects if project not in centre]
-        likely = self._by_merit(outside, np.fmax(self._gain, self._hope))[:SHORTLIST]
-        for flipped in (likely, outside) if len(outside) > SHORTLIST else (outside,):
-            self._measure_gains(centre, members + sorted(flipped))
-            window = self._window(centre, self._gain)
-            yield self._favoured(centre, window, with_pairs=False)
-            yield self._favoured(centre, window, with_pairs=True)
+        order = self._rules.ratio_order(np.fmax(self._gain, self._hope))
+        likely = list(filter(set(outside).__contains__, order))[:SHORTLIST]
+        yield from self._after_flipping(centre, members + sorted(likely))
+        worth = self._oracle.known[centre]
+        if len(outside) > SHORTLIST and worth - self._last_survey > STALE * abs(worth):
+            self._last_survey = worth
+            yield from self._after_flipping(centre, members + outside)
         if len(self._projects) <= WINDOW:
             return
         if len(members) * len(outside) <= self._effort:
@@ -150,6 +153,12 @@ class Climb:
             if attempt:
                 gain *= self._random.lognormal(0, 0.7, len(gain))
             yield self._favoured(centre, self._window(centre, gain), with_pairs=True)
+
+    def _after_flipping(self, centre: Choice, projects: list[int]) -> Iterator[list[Choice]]:
+        self._measure_gains(centre, projects)
+        window = self._window(centre, self._gain)
+        yield self._favoured(centre, window, with_pairs=False)
+        yield self._favoured(centre, window, with_pairs=True)
 
     def _measure_gains(self, centre: Choice, projects: list[int]) -> None:
         """A newcomer is measured in the absence of its rivals."""

@@ -57,8 +57,9 @@ class Verdict:
 
     def _shed_idle(self, rules: Rules) -> None:
         """Money that is left over is not spent on a project that adds nothing."""
-        exact, best = self._exact, None
-        while leaders(exact, rules) and best != (best := self._best(rules)):
+        exact, tried = self._exact, set()
+        while leaders(exact, rules) and (best := self._best(rules)) not in tried:
+            tried.add(best)
             members = sorted(best)
             without = exact.worth([best - {project} for project in members])
             is_idle = without >= exact.known[best] - exact.tie
@@ -86,7 +87,7 @@ class Verdict:
         for rules, best in self.chosen.items():
             members = sorted(best)
             exact.worth([best - {one} for one in members] + [frozenset({one}) for one in members])
-            rows = [
+            rows: list[Row] = [
                 _limit(rules)
                 | {
                     "option": projects.labels[one],
