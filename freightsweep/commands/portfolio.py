@@ -86,7 +86,8 @@ def portfolio(
     with reporting_errors():
         import pandas as pd
 
-        from freightsweep.portfolios.choosing import Question, answer
+        from freightsweep.portfolios.choosing import answer
+        from freightsweep.portfolios.question import Question
         from freightsweep.tabular.writers import format_of, write_table
 
         details = {"projects": out_projects, "pairs": out_pairs, "runners_up": out_runners_up}

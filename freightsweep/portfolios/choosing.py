@@ -4,7 +4,6 @@ import contextlib
 import math
 import time
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -22,25 +21,23 @@ from freightsweep.errors import (
     InputError,
     counted,
     listing,
-    raise_on_errors,
-    setting,
     warn,
 )
 from freightsweep.portfolios.cases import Cases, Goal, cases_of, mean_benefit, net_present_value
 from freightsweep.portfolios.frontier import frontier
 from freightsweep.portfolios.ledger import REPORTING, SEARCHING, Ledger, PriceList
 from freightsweep.portfolios.projects import Projects, bundles_of, projects_of
+from freightsweep.portfolios.question import Question
 from freightsweep.portfolios.rules import Rules
 from freightsweep.portfolios.search import search
 from freightsweep.portfolios.sets_study import study_of_sets
 from freightsweep.portfolios.solves import Cluster, SolveFile, Solves, default_file
 from freightsweep.portfolios.verdict import Verdict
 from freightsweep.running.observer import COMPILING, Observer, Silent
-from freightsweep.running.workers import check_cluster_choice, default_workers
+from freightsweep.running.workers import default_workers
 from freightsweep.scenarios import load_plan
 from freightsweep.study import Config
 from freightsweep.study.money import has_hourly_values
-from freightsweep.tabular.writers import format_of
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -52,33 +49,6 @@ LEAST_EFFORT, MOST_EFFORT = 128, 4096  # sets
 MOST_PROVED = 2**20
 SEARCH_SHARE = 0.85  # of a time limit; the rest is for explaining the answer
 WORTH_A_CLUSTER = 3.0  # seconds of work in one batch
-
-
-@dataclass(frozen=True)
-class Question:
-    """The arguments of `portfolio`."""
-
-    config: Config
-    axis: str
-    budget: float | Iterable[float] | None
-    worst: int | None
-    at: Labels | None
-    values: Overrides | None
-    appraisal: Mapping[str, Any] | None
-    prove: bool
-    time_limit: float | None
-    study: FilePath | None
-    chart: FilePath | None
-    overwrite: bool
-    solves: FilePath | None
-    workers: int | None
-    scheduler: FilePath | None
-    client: "Client | None" = None
-
-    @property
-    def budgets(self) -> list[float]:
-        given = () if self.budget is None else self.budget
-        return sorted(set(map(float, given if isinstance(given, Iterable) else [given])))
 
 
 @checked
@@ -135,7 +105,6 @@ def portfolio(
 
 def answer(question: Question, observer: Observer) -> pd.DataFrame:
     began = time.monotonic()
-    _check(question)
     plan = load_plan(question.config)
     projects = projects_of(plan, question.axis, needs_costs=question.worst is None)
     cases = cases_of(plan, projects, question.at or {})
@@ -211,32 +180,6 @@ def answer(question: Question, observer: Observer) -> pd.DataFrame:
     if question.chart is not None:
         frontier(table).save(question.chart)
     return table
-
-
-def _check(question: Question) -> None:
-    check_cluster_choice(question.workers, question.scheduler, question.client)
-    if question.chart is not None:
-        format_of(question.chart, (".png", ".svg"))
-    findings, worst, limit = [], question.worst, question.time_limit
-    if bool(question.budgets) == (worst is not None):
-        fix = f"Give either {setting('budget')} or {setting('worst')}."
-        findings.append(Finding("", "A set is limited by its cost or by its size.", fix))
-    findings += [
-        Finding("budget", f"{budget:g} is out of range.", "Give a finite amount, 0 or more.")
-        for budget in question.budgets
-        if not 0 <= budget < math.inf
-    ]
-    if worst is not None and worst < 1:
-        findings.append(Finding("worst", f"{worst} is out of range.", "Give 1 or more."))
-    if worst is not None and question.appraisal:
-        findings.append(Finding("appraisal", "Outages are judged by a day's harm.", "Remove it."))
-    if limit is not None and not limit > 0:
-        findings.append(Finding("time_limit", f"{limit:g} is no time.", "Give seconds, above 0."))
-    study = None if question.overwrite else question.study
-    if study is not None and Path(study).expanduser().exists():
-        fix = f"Choose another name, or {setting('overwrite', True)}."
-        findings.append(Finding(str(study), "This exists.", fix))
-    raise_on_errors(findings)
 
 
 def _goal(question: Question, cases: Cases) -> tuple[Goal, list[str]]:
