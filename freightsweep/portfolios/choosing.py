@@ -16,13 +16,7 @@ from freightsweep.analysis.prices import Overrides, merge_values
 from freightsweep.analysis.selection import Labels
 from freightsweep.arguments import checked
 from freightsweep.atomic import FilePath, replacing
-from freightsweep.errors import (
-    Finding,
-    InputError,
-    counted,
-    listing,
-    warn,
-)
+from freightsweep.errors import Finding, InputError, counted, listing, warn
 from freightsweep.portfolios.cases import Cases, Goal, cases_of, mean_benefit, net_present_value
 from freightsweep.portfolios.frontier import frontier
 from freightsweep.portfolios.ledger import REPORTING, SEARCHING, Ledger, PriceList

@@ -11,12 +11,15 @@ each of them for all 2^n values of z.
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
 
-from freightsweep.engine.problem import Floats
+from freightsweep.engine.problem import Floats, Mask
 from freightsweep.portfolios.rules import Choice, Rules
 
 # The quadratic is exact near its centre, so the nearer sets get places of their own.
 DISTANCES = (2, 3, 4, 6, 8, np.inf)
+RIDGE = 1e-6  # for the pairs that no known set flips together
 
 
 def proposals(
@@ -44,6 +47,20 @@ def proposals(
         centre ^ {project for bit, project in enumerate(window) if code >> bit & 1}
         for code in dict.fromkeys(found)
     ]
+
+
+def fitted(flips: Mask, gains: Floats) -> tuple[Floats, Floats]:
+    """`single` and `pair` by least squares. Sets about as good as the centre count most."""
+    count = flips.shape[1]
+    later, earlier = np.tril_indices(count, -1)
+    terms = np.hstack([flips, flips[:, later] & flips[:, earlier]])
+    weights = 1 / (1 + abs(gains) / (np.median(abs(gains)) or 1.0))
+    design = sparse.csr_array(terms * weights[:, None])
+    normal = design.T @ design + RIDGE * sparse.eye_array(terms.shape[1])
+    solution = np.atleast_1d(spsolve(normal.tocsc(), design.T @ (gains * weights)))
+    pair = np.zeros((count, count))
+    pair[later, earlier] = solution[count:]
+    return solution[:count], pair
 
 
 def _sums(terms: np.ndarray) -> np.ndarray:

@@ -13,7 +13,7 @@ from typing import Protocol
 import numpy as np
 
 from freightsweep.engine.problem import Floats
-from freightsweep.portfolios.quadratic import proposals
+from freightsweep.portfolios.quadratic import fitted, proposals
 from freightsweep.portfolios.rules import NOTHING, Choice, Rules
 
 WINDOW = 20  # projects in one quadratic, whose 2^20 sets are all weighed
@@ -106,6 +106,7 @@ class Climb:
         self._projects = rules.affordable
         self._gain = self._bent(alone)  # from having each project, where that was last measured
         self._hope = self._bent(hope)
+        self._start = rules.by_ratio(alone, oracle.tie)
         self._last_survey = -np.inf  # the best worth when every project was last flipped
         self._random = np.random.default_rng(0)
 
@@ -144,6 +145,7 @@ class Climb:
             self._last_survey = worth
             yield from self._after_flipping(centre, members + outside)
         if len(self._projects) <= WINDOW:
+            yield from self._from_afar(centre)
             return
         if len(members) * len(outside) <= self._effort:
             swaps = (centre ^ {old, new} for old in members for new in outside)
@@ -153,6 +155,13 @@ class Climb:
             if attempt:
                 gain *= self._random.lognormal(0, 0.7, len(gain))
             yield self._favoured(centre, self._window(centre, gain), with_pairs=True)
+
+    def _from_afar(self, centre: Choice) -> Iterator[list[Choice]]:
+        """A better set may lie on another hill, which pairs flipped at the start can reveal."""
+        yield self._favoured_by_all(centre)
+        if self._start in self._oracle.known and self._rules.allows(self._start):
+            yield from self._after_flipping(self._start, self._projects)
+            yield self._favoured_by_all(centre)
 
     def _after_flipping(self, centre: Choice, projects: list[int]) -> Iterator[list[Choice]]:
         self._measure_gains(centre, projects)
@@ -204,6 +213,17 @@ class Climb:
         for (i, j), worth in zip(flipped, there, strict=True):
             pair[j, i] = np.nan_to_num(worth - here - single[i] - single[j])
         return proposals(rules, centre, window, single, pair, QUADRATIC_TRIES)
+
+    def _favoured_by_all(self, centre: Choice) -> list[Choice]:
+        """The exact quadratic misjudges distant sets, so this is fitted to every known one."""
+        known, window = self._oracle.known, self._projects
+        if not window:
+            return []
+        near = [choice for choice in known if choice.issubset(window)]
+        flips = np.array([[(p in choice) != (p in centre) for p in window] for choice in near])
+        here, *there = self._bent(np.array([known[choice] for choice in (centre, *near)]))
+        single, pair = fitted(flips, np.array(there) - here)
+        return proposals(self._rules, centre, window, single, pair, QUADRATIC_TRIES)
 
     def _bent(self, worth: Floats) -> Floats:
         """On the scale of the total cost's logarithm, and unchanged where it is small."""

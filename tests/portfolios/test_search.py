@@ -5,7 +5,7 @@ from itertools import combinations, compress, product
 import numpy as np
 import pytest
 
-from freightsweep.portfolios.quadratic import proposals
+from freightsweep.portfolios.quadratic import fitted, proposals
 from freightsweep.portfolios.rules import NOTHING, Rules
 from freightsweep.portfolios.search import leaders, search
 
@@ -126,6 +126,14 @@ def test_the_first_proposal_at_any_distance_is_the_quadratic_s_best():
     found = proposals(rules, centre, range(9), single, pair, 1)
     assert all(map(rules.allows, found))
     assert max(filter(rules.allows, subsets(9)), key=gain) in found
+
+
+def test_a_fit_gives_back_the_quadratic_behind_its_points():
+    random = np.random.default_rng(2)
+    single, pair = random.normal(size=6), np.tril(random.normal(size=(6, 6)), -1)
+    flips = random.random((80, 6)) < 0.5
+    found = fitted(flips, np.array([single @ one + one @ pair @ one for one in flips]))
+    np.testing.assert_allclose(np.vstack(found), np.vstack([single, pair]), atol=1e-4)
 
 
 def test_a_set_that_fails_or_is_not_reached_leaves_no_proof():
