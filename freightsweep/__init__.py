@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from freightsweep.faf import convert_faf
     from freightsweep.gis import network
     from freightsweep.link_users import select_link
+    from freightsweep.portfolios import portfolio
     from freightsweep.reporting import report
     from freightsweep.reporting.pictures import figure
     from freightsweep.running import run, solve
@@ -29,6 +30,7 @@ __all__ = [
     "export",
     "figure",
     "network",
+    "portfolio",
     "rank",
     "report",
     "risk",
@@ -56,6 +58,7 @@ _HOMES = {
         "sensitivity",
     ),
     "freightsweep.link_users": ("select_link",),
+    "freightsweep.portfolios": ("portfolio",),
     "freightsweep.reporting": ("report",),
     "freightsweep.reporting.pictures": ("figure",),
 }

@@ -35,6 +35,9 @@ def _is_mapping(value: object) -> bool:
 def _is_ids(value: object) -> bool:
     ids = value if isinstance(value, Collection) else [value]
     return all(isinstance(one, str | Integral) for one in ids)
+def _is_numbers(value: object) -> bool:
+    items = value if isinstance(value, Collection) and not isinstance(value, str) else [value]
+    return all(isinstance(item, Real) for item in items)
 
 
 _PATH = Kind("a path", _is_path)
@@ -60,6 +63,11 @@ KINDS = {
     "counts": Kind("a path, or a data frame", lambda v: _is_path(v) or _is_a(v, "DataFrame")),
     "max_distance": _NUMBER,
     "line_factors": _YES_NO,
+    "budget": Kind("a number, or a list of them", _is_numbers),
+    "worst": _WHOLE,
+    "time_limit": _NUMBER,
+    "prove": _YES_NO,
+    **dict.fromkeys(("chart", "solves"), _PATH),
     **dict.fromkeys(("out", "study", "figures", "scheduler", "factors", "truck_factors"), _PATH),
     **dict.fromkeys(("axis", "by", "outcome", "table", "mode", "format", "name"), _TEXT),
     **dict.fromkeys(("forecast", "length_unit"), _TEXT),

@@ -11,6 +11,7 @@ from freightsweep.commands import (
     counts,
     faf,
     network,
+    portfolio,
     report,
     run,
     select_link,
@@ -22,7 +23,7 @@ from freightsweep.version import __version__
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
 # In the order that a study meets them.
-for commands in (study, network, faf, counts, run, store, analyse, select_link, report):
+for commands in (study, network, faf, counts, run, store, analyse, select_link, portfolio, report):
     app.add_typer(commands.app)
 
 
