@@ -16,7 +16,7 @@ test-oldest:
 	$(PYTHON) -m venv --clear $(OLDEST)
 	$(OLDEST)/bin/python -m pip install --quiet uv
 	$(OLDEST)/bin/uv pip compile --quiet --python $(OLDEST) --resolution lowest-direct \
-		--only-binary :all: --extra omx --extra s3 pyproject.toml > $(OLDEST)/resolved.txt
+		--only-binary :all: --extra gis --extra omx --extra s3 pyproject.toml > $(OLDEST)/resolved.txt
 	$(OLDEST)/bin/uv pip install --quiet --python $(OLDEST) \
 		--constraints $(OLDEST)/resolved.txt --editable '.[dev]'
 	$(OLDEST)/bin/pytest -W ignore::DeprecationWarning $(TESTS)

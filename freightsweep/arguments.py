@@ -35,6 +35,8 @@ def _is_mapping(value: object) -> bool:
 def _is_ids(value: object) -> bool:
     ids = value if isinstance(value, Collection) else [value]
     return all(isinstance(one, str | Integral) for one in ids)
+
+
 def _is_numbers(value: object) -> bool:
     items = value if isinstance(value, Collection) and not isinstance(value, str) else [value]
     return all(isinstance(item, Real) for item in items)

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -22,9 +23,17 @@ from freightsweep.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
-# In the order that a study meets them.
-for commands in (study, network, faf, counts, run, store, analyse, select_link, portfolio, report):
-    app.add_typer(commands.app)
+STEPS: dict[str, tuple[Callable[..., None], ...]] = {
+    "1. Prepare a study": (study.init, network.network, faf.faf, study.check),
+    "2. Compare it with real traffic": (counts.validate, counts.calibrate),
+    "3. Solve it": (run.solve, run.sweep, store.status, store.verify),
+    "4. Choose": (analyse.screen, analyse.rank, analyse.appraise, portfolio.portfolio),
+    "5. Explain": (analyse.compare, select_link.select_link, analyse.sensitivity, analyse.risk),
+    "6. Present": (report.report, analyse.export),
+}
+for step, commands in STEPS.items():
+    for command in commands:
+        app.command(rich_help_panel=step)(command)
 
 
 def _print_version(asked: bool) -> None:

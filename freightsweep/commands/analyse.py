@@ -30,8 +30,6 @@ if TYPE_CHECKING:
 
     from freightsweep.analysis.titles import Titles
 
-app = typer.Typer()
-
 
 def _file(what: str) -> Any:
     return typer.Option(metavar="FILE", help=f"Write {what} as .csv or .parquet.")
@@ -41,7 +39,6 @@ def _labels(flag: str, text: str) -> Any:
     return typer.Option(flag, metavar="AXIS=VALUE", help=f"{text} Repeatable.")
 
 
-@app.command()
 def compare(
     store: StoreArgument,
     before: Annotated[
@@ -72,7 +69,6 @@ def compare(
     _exit(result.attrs)
 
 
-@app.command()
 def rank(
     store: StoreArgument,
     axis: Annotated[str, typer.Option("--axis", metavar="AXIS", help="The axis to rank.")],
@@ -95,7 +91,6 @@ def rank(
     _exit(table.attrs)
 
 
-@app.command()
 def appraise(
     store: StoreArgument,
     axis: Annotated[str, typer.Option("--axis", metavar="AXIS", help="The axis to appraise.")],
@@ -120,7 +115,6 @@ def appraise(
     _exit(table.attrs)
 
 
-@app.command()
 def sensitivity(
     store: StoreArgument,
     outcome: Annotated[
@@ -152,7 +146,6 @@ def sensitivity(
     _exit(result.attrs)
 
 
-@app.command()
 def risk(
     store: StoreArgument,
     axis: Annotated[
@@ -186,7 +179,6 @@ def risk(
     _exit(result.attrs)
 
 
-@app.command()
 def screen(
     config: ConfigArgument,
     settings: SetOption = None,
@@ -233,7 +225,6 @@ def screen(
     raise typer.Exit(int(not table.attrs["converged"]))
 
 
-@app.command()
 def export(
     store: StoreArgument,
     out: Annotated[

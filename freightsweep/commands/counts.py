@@ -26,7 +26,6 @@ if TYPE_CHECKING:
     from freightsweep.counts.calibration import Calibration
     from freightsweep.counts.case import CountedCase
 
-app = typer.Typer()
 
 CountsOption = Annotated[
     str,
@@ -38,7 +37,6 @@ DistanceOption = Annotated[
 ]
 
 
-@app.command()
 def validate(
     config: ConfigArgument,
     counts: CountsOption,
@@ -74,7 +72,6 @@ def validate(
     raise typer.Exit(int(not result.case.solved.solution.converged))
 
 
-@app.command()
 def calibrate(
     config: ConfigArgument,
     counts: CountsOption,

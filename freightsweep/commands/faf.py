@@ -14,7 +14,6 @@ from freightsweep.vocabulary import UNIT_OF_CLASS
 if TYPE_CHECKING:
     import pandas as pd
 
-app = typer.Typer()
 
 _PROGRESS_LINES = 4  # in a log, where a bar cannot be redrawn
 
@@ -25,7 +24,6 @@ def _show_factors(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.command()
 def faf(
     file: Annotated[
         Path,

@@ -13,10 +13,7 @@ from freightsweep.vocabulary import UNIT_OF_CLASS
 if TYPE_CHECKING:
     from freightsweep.gis import BuiltNetwork
 
-app = typer.Typer()
 
-
-@app.command()
 def network(
     layers: Annotated[
         Path, typer.Argument(metavar="LAYERS", help="The YAML file that lists the layers.")

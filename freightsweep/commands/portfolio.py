@@ -34,7 +34,6 @@ if TYPE_CHECKING:
     from pandas import DataFrame
     from rich.status import Status
 
-app = typer.Typer()
 
 Row = Mapping[Any, Any]
 
@@ -43,7 +42,6 @@ def _file(text: str) -> Any:
     return typer.Option(metavar="FILE", help=text)
 
 
-@app.command()
 def portfolio(
     config: ConfigArgument,
     axis: Annotated[str, typer.Option("--axis", metavar="AXIS", help="The axis to choose from.")],

@@ -16,10 +16,7 @@ from freightsweep.commands.console import (
 from freightsweep.commands.formatting import print_notes, say, tell
 from freightsweep.errors import Finding, counted
 
-app = typer.Typer()
 
-
-@app.command()
 def report(
     store: StoreArgument,
     out: Annotated[

@@ -24,14 +24,12 @@ if TYPE_CHECKING:
 
     from freightsweep.store.updates import StoreUpdate
 
-app = typer.Typer()
 
 OverwriteOption = Annotated[
     bool, typer.Option("--overwrite", help="Discard the results that the store holds.")
 ]
 
 
-@app.command()
 def sweep(
     config: ConfigArgument,
     out: Annotated[
@@ -113,7 +111,6 @@ def _print_estimate(update: "StoreUpdate", workers: int | None) -> None:
         stdout.print(f"{name:<11}{text}", soft_wrap=True)
 
 
-@app.command()
 def solve(
     config: ConfigArgument,
     settings: SetOption = None,

@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 
     from freightsweep.link_users import LinkUsers
 
-app = typer.Typer()
 
 FREE_NOTE = "* never congests, so its load is not unique. This is its most likely one."
 
@@ -35,7 +34,6 @@ def _map_file(flag: str, what: str) -> Any:
     return typer.Option(flag, metavar="FILE", help=f"Draw {what} as .png or .svg.")
 
 
-@app.command()
 def select_link(
     store: StoreArgument,
     links: Annotated[

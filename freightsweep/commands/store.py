@@ -22,10 +22,7 @@ from freightsweep.errors import counted
 if TYPE_CHECKING:
     from freightsweep.store.survey import Survey
 
-app = typer.Typer()
 
-
-@app.command()
 def status(store: StoreArgument, top: TopOption = 10) -> None:
     """Show a store's progress, failures, worst gaps and unserved pairs."""
     with reporting_errors():
@@ -37,7 +34,6 @@ def status(store: StoreArgument, top: TopOption = 10) -> None:
     raise typer.Exit(int(survey.has_trouble))
 
 
-@app.command()
 def verify(store: StoreArgument, settings: SetOption = None, top: TopOption = 10) -> None:
     """Recheck a store's flow balance, times and gaps, without the engine."""
     with reporting_errors():

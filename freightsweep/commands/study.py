@@ -16,12 +16,10 @@ if TYPE_CHECKING:
     from freightsweep.scenarios import Plan
     from freightsweep.tabular.columns import ColumnAccount
 
-app = typer.Typer()
 
 _MOST_COLUMNS = 30
 
 
-@app.command()
 def check(config: ConfigArgument) -> None:
     """List every problem in a study and its tables, and how each column is read."""
     from freightsweep.recheck import pairs_without_path
@@ -39,7 +37,6 @@ def check(config: ConfigArgument) -> None:
         stdout.print(f"{config} is ready to run{caveat}.", soft_wrap=True)
 
 
-@app.command()
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Made if it is not there.")],
     example: Annotated[
