@@ -2,8 +2,10 @@
 # The method is that of Uddin, Huynh & Ahmed (2024), Highlights of Sustainability 3(1): in each
 # draw, half the links of a risk area lose 80% of their capacity. Our network is not theirs.
 # The area, the share and the loss are assumptions, and no forecast of any real earthquake.
-# The demand is synthetic; docs/us-network.md lists what the network assumes.
-network: builtin:us
+# Freight keeps its mode, as it mostly must in the days after a disaster.
+# The flows between zones are synthetic; docs/us-network.md lists what the network assumes.
+title: An earthquake in California and Nevada
+network: builtin:us-2015
 costs: us  # partly assumed; docs/money.md gives the basis of each
 
 model:

@@ -23,6 +23,7 @@ from freightsweep.reporting.words import (
 from freightsweep.vocabulary import UNIT_OF_CLASS
 
 ANCHOR = "the one point at which the model loads all of a zone's freight"
+FAR_OVER = 2  # times capacity
 NOTABLE_SHIFT = 0.001  # of all containers
 
 
@@ -39,8 +40,9 @@ def statements(analyses: Analyses) -> list[Statement]:
         else:
             found += [*option_statements(table, say), *value_for_cost(table, say)]
     found = [
-        *found,
+        *found[:1],
         *_doubtful_lead(analyses),
+        *found[1:],
         *_outcomes(analyses),
         *_drivers(analyses, of_option=True),
         _growth(analyses) or _level(analyses),
@@ -57,11 +59,20 @@ def statements(analyses: Analyses) -> list[Statement]:
 def _doubtful_lead(analyses: Analyses) -> Iterator[Statement]:
     if (lead := analyses.lead) is None or lead.row["benefit"] <= 0:
         return
-    over = analyses.bottlenecks
-    if over["at_anchor"][over["link_id"].isin(analyses.own_rows(lead.title))].any():
+    own = analyses.bottlenecks
+    own = own[own["link_id"].isin(analyses.own_rows(lead.title))]
+    reasons = []
+    if own["at_anchor"].any():
+        reasons.append(f"It changes a link beside {ANCHOR}. Real freight is more spread out.")
+    if len(own) and (fullest := own.iloc[0])["peak_volume_capacity"] >= FAR_OVER:
+        reasons.append(
+            f"It changes {label(fullest['title'])}, which the model loads to as much as "
+            f"{percent(fullest['peak_volume_capacity'])} of capacity. Real carriers would seldom "
+            "put up with such delays, so check that capacity and the demand."
+        )
+    if reasons:
         headline = f"The saving from {lead.title.phrase} may be overstated."
-        detail = f"It changes a link beside {ANCHOR}. Real freight is more spread out."
-        yield Statement("Check first", headline, detail)
+        yield Statement("Check first", headline, sentences(*reasons))
 
 
 def _outcomes(analyses: Analyses) -> Iterator[Statement]:

@@ -60,3 +60,10 @@ def test_the_report_flags_the_links_and_a_project_that_widens_one(tmp_path):
     )
     assert "The saving from “Widen” may be overstated." in text
     assert ("town †" in text, "corridor †" in text) == (True, False)
+
+
+@pytest.mark.parametrize(("trucks", "is_doubted"), [(190, False), (250, True)])
+def test_the_report_doubts_a_saving_on_a_link_at_twice_its_capacity(tmp_path, trucks, is_doubted):
+    text = Page(swept(tmp_path, LINKS, f"C,B,{trucks},0,0"), tmp_path).text
+    assert ("may be overstated" in text) == is_doubted
+    assert ("which the model loads to as much as 250% of capacity" in text) == is_doubted
