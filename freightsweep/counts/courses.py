@@ -8,10 +8,9 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from freightsweep.engine.problem import Floats, Mask
+from freightsweep.inputs.lengths import EARTH_RADIUS_MILES
 from freightsweep.inputs.network import Network
 from freightsweep.inputs.shapes import link_shapes
-
-EARTH_RADIUS_MILES = 3958.8
 
 
 class Courses(NamedTuple):

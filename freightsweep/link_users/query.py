@@ -12,9 +12,11 @@ from freightsweep.analysis.selection import Labels, Source, select
 from freightsweep.arguments import checked
 from freightsweep.engine.problem import Floats
 from freightsweep.errors import Finding, InputError, name_of, setting, warn
+from freightsweep.inputs.network import Network
 from freightsweep.link_users import tables
 from freightsweep.link_users.route_maps import Backdrop, change_map, route_map
 from freightsweep.link_users.solving import doubts, scenario_labels, solved_again, store_behind
+from freightsweep.reporting.names import link_titles, place_names
 from freightsweep.reporting.pictures import Picture
 from freightsweep.scenarios import ProblemBuilder
 
@@ -118,7 +120,8 @@ def select_link(
     }
     backdrop = Backdrop(
         origin.plan.network,
-        selection.data.attrs.get("network", ""),
+        selection,
+        _subject(_titles(origin.plan.network, list(chosen)), all_links),
         np.any([one.solved.problem.usable.any(axis=0) for one in scenarios], axis=0),
         np.any(segments, axis=0),
         first.solved.problem.unit,
@@ -136,6 +139,12 @@ def select_link(
         traffic.flow,
         change,
     )
+
+
+def _titles(network: Network, ids: list[str]) -> list[str]:
+    """As in the report, but a link with no name keeps the `:r` of its id."""
+    links = network.links.set_index("link").loc[ids]
+    return link_titles(links.assign(link_id=ids), place_names(network))
 
 
 def _subject(links: list[str], all_links: bool) -> str:

@@ -53,8 +53,7 @@ def frontier(table: pd.DataFrame) -> Picture:
             else "The sets are the best found, not proven."
         )
     caption = sentences(proof, "" if is_harm else "A budget between two points may buy more.")
-    is_synthetic = any("synthetic" in note.casefold() for note in attrs["notes"])
-    return Picture("frontier", Figure("frontier", title, caption, spec).for_file(is_synthetic))
+    return Picture("frontier", Figure("frontier", title, caption, spec).for_file(attrs["notes"]))
 
 
 def _amounts(values: pd.Series) -> dict[str, object]:

@@ -16,7 +16,7 @@ from freightsweep.analysis.prices import pricing_units
 from freightsweep.analysis.segments import with_link_labels
 from freightsweep.analysis.selection import Selection, axes_of
 from freightsweep.analysis.titles import Title
-from freightsweep.reporting.names import Names
+from freightsweep.reporting.names import Names, link_titles, place_names
 from freightsweep.reporting.option_statements import Wording
 from freightsweep.reporting.words import CostUnit
 
@@ -135,19 +135,12 @@ class Analyses:
 
     @cached_property
     def place_names(self) -> dict[str, str]:
-        """By node, for those that have one."""
-        if (plan := self.selection.plan) is None:
-            return {}
-        names = plan.network.nodes.set_index("node_id")["name"].fillna("")
-        return names[names != ""].to_dict()
+        plan = self.selection.plan
+        return place_names(plan.network) if plan else {}
 
     @property
     def notes(self) -> list[str]:
         return list(self.data.attrs.get("notes", ()))
-
-    @property
-    def is_synthetic(self) -> bool:
-        return any("synthetic" in note.casefold() for note in self.notes)
 
     def name(self, position: Position) -> str:
         return self.names.scenario({a: self.data[a].values[at] for a, at in position.items()})
@@ -217,17 +210,7 @@ def is_numeric(axis: xr.DataArray) -> bool:
 
 
 def link_frame(links: xr.Dataset, places: dict[str, str]) -> pd.DataFrame:
-    """With a `title` for each link: its own name, or else those of its ends, or else its id."""
+    """With a `title` for each link."""
     along = [name for name, array in links.variables.items() if array.dims == ("link",)]
     frame = pd.DataFrame({name: links[name].values for name in along})
-    ids, tails, heads = (frame[name].astype(str) for name in ("link_id", "from_node", "to_node"))
-    titles = []
-    for row, mode, name, tail, head in zip(
-        ids, frame["mode"], frame.get("name", [""] * len(frame)), tails, heads, strict=True
-    ):
-        fallback = f"link {row}, {tail} to {head}" if row.isdigit() else row
-        if tail in places and head in places:
-            between = f"{places[tail]} to {places[head]}"
-            fallback = f"{places[head]} terminal" if mode == "terminal" else between
-        titles.append(name or fallback)
-    return frame.assign(title=titles)
+    return frame.assign(title=link_titles(frame, places))

@@ -11,13 +11,13 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
 from freightsweep.engine.problem import Floats
+from freightsweep.tabular.writers import ENDS, PLANAR_ENDS
 
 WIDTH, MOST_HEIGHT, LEAST_HEIGHT = 900, 640, 240
 MARGIN = 24
 PIVOTS = 30
 
-DEGREES = ["from_lon", "from_lat", "to_lon", "to_lat"]
-PLANE = ["from_x", "from_y", "to_x", "to_y"]
+DEGREES, PLANE = list(ENDS), list(PLANAR_ENDS)
 
 
 class Canvas(NamedTuple):

@@ -59,8 +59,9 @@ class Figure(NamedTuple):
         """The page sets the title and caption as text of its own."""
         return self.spec | {"config": _CONFIG, "background": "white"}
 
-    def for_file(self, is_synthetic: bool) -> Spec:
+    def for_file(self, notes: Iterable[str]) -> Spec:
         """A file travels alone, so it carries its caption and the warning about its data."""
+        is_synthetic = any("synthetic" in note.casefold() for note in notes)
         caption = f"{self.caption} Rests on synthetic data." if is_synthetic else self.caption
         title = {
             "text": self.title,

@@ -10,6 +10,7 @@ from freightsweep.reporting import shapes, words
 from freightsweep.reporting.analyses import Analyses, Position, link_frame
 from freightsweep.reporting.canvas import DEGREES, Canvas, place
 from freightsweep.reporting.places import known_places
+from freightsweep.tabular.wkt import read_lines
 
 MOST_LINES = 8_000
 
@@ -83,8 +84,9 @@ def _courses(links: pd.DataFrame) -> tuple[dict[int, np.ndarray], int]:
         return {}, 0
     ends = links.drop_duplicates("line")[DEGREES].to_numpy(float).reshape(-1, 2, 2)
     shaped = links[(links["geometry"].fillna("").str.strip() != "") & (links["mode"] != "terminal")]
-    texts = shaped.drop_duplicates("line").set_index("line")["geometry"].to_dict()
-    found = {n: shapes.course(t, ends[n]) for n, t in texts.items() if np.isfinite(ends[n]).all()}
+    shaped = shaped.drop_duplicates("line")
+    read = zip(shaped["line"], read_lines(shaped["geometry"]).each(), strict=True)
+    found = {n: shapes.course(points, ends[n]) for n, points in read if np.isfinite(ends[n]).all()}
     courses = {line: points for line, points in found.items() if points is not None}
     return courses, len(found) - len(courses)
 

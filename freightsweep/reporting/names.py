@@ -1,15 +1,18 @@
-"""Axes, options and scenarios in a planner's words, with no name from the study file's settings."""
+"""Axes, options, scenarios and links in a planner's words, and not in the study file's."""
 
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import combinations
 
+import pandas as pd
+
 from freightsweep.analysis.sampled_shares import UNEXPLAINED
 from freightsweep.analysis.samples import NO_DISASTER, drawn_by, hit_by
 from freightsweep.analysis.selection import Selection, axes_of
 from freightsweep.analysis.sobol import REST
 from freightsweep.analysis.titles import BASELINE, Title, Titles, capitalised, spaced, titles_of
+from freightsweep.inputs.network import Network
 from freightsweep.reporting.named_draws import NamedDraws
 from freightsweep.reporting.words import label
 
@@ -131,6 +134,27 @@ def study_title(attrs: Mapping[str, object]) -> str:
     name = label(attrs.get("study_name", "study"))
     # A file is often named for the parameter that it sweeps.
     return label(attrs.get("title") or spaced(PARAMETERS.get(name, name)))
+
+
+def place_names(network: Network) -> dict[str, str]:
+    """By node, for those that have one."""
+    names = network.nodes.set_index("node_id")["name"].fillna("")
+    return names[names != ""].to_dict()
+
+
+def link_titles(links: pd.DataFrame, places: Mapping[str, str]) -> list[str]:
+    """Each link's own name, or else those of its ends, or else its id."""
+    ids, tails, heads = (links[name].astype(str) for name in ("link_id", "from_node", "to_node"))
+    titles = []
+    for row, mode, name, tail, head in zip(
+        ids, links["mode"], links.get("name", [""] * len(links)), tails, heads, strict=True
+    ):
+        fallback = f"link {row}, {tail} to {head}" if row.isdigit() else row
+        if tail in places and head in places:
+            between = f"{places[tail]} to {places[head]}"
+            fallback = f"{places[head]} terminal" if mode == "terminal" else between
+        titles.append(name or fallback)
+    return titles
 
 
 def _printable(title: Title) -> Title:

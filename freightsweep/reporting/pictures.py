@@ -71,4 +71,4 @@ def figure(
 
 def pictures(contents: Contents) -> list[Picture]:
     figures = (*contents.maps, *contents.charts)
-    return [Picture(one.name, one.for_file(contents.analyses.is_synthetic)) for one in figures]
+    return [Picture(one.name, one.for_file(contents.analyses.notes)) for one in figures]

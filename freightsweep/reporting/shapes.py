@@ -1,6 +1,4 @@
-"""Links' shapes: from WKT, to the few vertices that a map can show, as SVG paths."""
-
-import re
+"""Links' shapes: from their points, to the few vertices that a map can show, as SVG paths."""
 
 import numpy as np
 
@@ -10,21 +8,14 @@ LEAST_BEND = 0.15  # in pixels, so that a shape still looks true when the map is
 MOST_VERTICES = 120_000  # about 1.5 MB
 NEAR = 0.02  # in degrees: how far a short link's shape may end from its node
 
-_LINE = re.compile(r"\s*LINESTRING\s*(?:ZM|Z|M)?\s*\(([^()]+)\)\s*", re.IGNORECASE)
 
+def course(points: Floats, ends: Floats) -> Floats | None:
+    """(vertex, 2) from the first of `ends` to the second, whichever way the points run.
 
-def course(text: str, ends: Floats) -> Floats | None:
-    """(vertex, 2) from the first of `ends` to the second, whichever way the text runs.
-
-    None for text that is no line between them, such as one in other coordinates.
+    None if they are no line between the two. A store's own shapes always are, but its `geometry`
+    may instead be a user's label, as it was typed.
     """
-    if not (line := _LINE.fullmatch(text)):
-        return None
-    try:
-        points = np.array([vertex.split()[:2] for vertex in line[1].split(",")], float)
-    except ValueError:
-        return None
-    if points.shape[1] != 2 or not np.isfinite(points).all():
+    if not len(points) or not np.isfinite(points).all():
         return None
     along, against = (abs(points[order] - ends).max() for order in ([0, -1], [-1, 0]))
     if min(along, against) > max(NEAR, abs(ends[1] - ends[0]).max() / 2):

@@ -63,11 +63,6 @@ def label(value: object) -> str:
     return text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "…"
 
 
-def scenario(labels: Mapping[str, object]) -> str:
-    """In the study's own terms. The report has `Names.scenario`, in a planner's."""
-    return ", ".join(f"{axis} = {label(value)}" for axis, value in labels.items())
-
-
 def joined(texts: Iterable[str], most: int = 4) -> str:
     """`a, b and c`, or `a, b, c and 4 more`."""
     items = list(texts)

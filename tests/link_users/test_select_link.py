@@ -83,6 +83,7 @@ def test_the_maps_draw_the_flows_and_the_changes(river, tmp_path):
     assert drawn(users.route_map()) == pytest.approx([240, 240, 240])
     assert "schematic" in json.dumps(users.route_map().spec["title"])
     users = select_link(river, "bridge", after={"works": "cut_off"})
+    assert "“Cut off”, against the baseline." in users.change_map().spec["title"]["subtitle"][0]
     assert drawn(users.change_map()) == pytest.approx([-60, -60, -60])
     assert "Change in trucks" in users.change_map().save(tmp_path / "m.svg").read_text("utf-8")
     unused = select_link(river, "bridge:r")

@@ -116,7 +116,7 @@ def test_labels_that_javascript_knows_are_drawn_like_any_other(solved):
     renamed = renamed.rename({PLAN: "constructor", f"{PLAN}_cost": "constructor_cost"})
     contents = compose(renamed.assign_attrs(axes=["beta", "year", "constructor"]), None, None, None)
     figures = (*contents.charts, contents.maps[0])
-    drawn = {one.name: image(one.for_file(True), "svg", 96).decode() for one in figures}
+    drawn = {one.name: image(one.for_file(["Synthetic."]), "svg", 96).decode() for one in figures}
     assert ">constructor<" in drawn[contents.maps[0].name]
     for name in ("ranking-constructor", "saving-constructor"):
         assert all(f">{label}<" in drawn[name] for label in ("Constructor", "Proto", "ToString"))

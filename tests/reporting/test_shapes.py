@@ -9,6 +9,7 @@ import pytest
 from freightsweep.reporting import shapes
 from freightsweep.reporting.canvas import DEGREES, PLANE, place
 from freightsweep.reporting.framing import frame_of
+from freightsweep.tabular.wkt import read_lines
 from tests.reporting.pages import PLAN, Page
 
 ENDS = np.array([[0.0, 0], [2, 0]])
@@ -28,7 +29,13 @@ def vertices(path):
     ["LINESTRING (0 0, 0 1, 2 0)", "linestring(2 0,0 1,0 0)", "LINESTRING Z (0 0 9, 0 1 9, 2 0 9)"],
 )
 def test_a_shape_runs_from_the_links_start_whichever_way_it_is_written(text):
-    assert shapes.course(text, ENDS).tolist() == [[0, 0], [0, 0], [0, 1], [2, 0], [2, 0]]
+    assert shapes.course(read_lines([text]).points, ENDS).tolist() == [
+        [0, 0],
+        [0, 0],
+        [0, 1],
+        [2, 0],
+        [2, 0],
+    ]
 
 
 @pytest.mark.parametrize(
@@ -42,7 +49,7 @@ def test_a_shape_runs_from_the_links_start_whichever_way_it_is_written(text):
     ],
 )
 def test_other_text_is_no_shape(text):
-    assert shapes.course(text, ENDS) is None
+    assert shapes.course(read_lines([text]).points, ENDS) is None
 
 
 def test_thinning_keeps_a_curve_true_to_a_fraction_of_a_pixel(monkeypatch):
