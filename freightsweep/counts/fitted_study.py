@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from freightsweep.analysis.candidates import _anywhere, _text
 from freightsweep.atomic import replacing
 from freightsweep.counts.estimation import FittedFactors
 from freightsweep.engine.problem import Floats
@@ -19,10 +18,9 @@ from freightsweep.inputs.background import background_among
 from freightsweep.inputs.sources import TABLES, demand_beside, locate
 from freightsweep.running.chain import Solved
 from freightsweep.scenarios import Plan
+from freightsweep.scenarios.rewriting import typed_study, yaml_text
 from freightsweep.study import Study
 from freightsweep.study.document import fold
-from freightsweep.study.edits import WITHIN
-from freightsweep.study.reader import locate as locate_file
 from freightsweep.tabular.cells import FORMULA_START, decimal_mark, normal_ids, parse_numbers
 from freightsweep.tabular.sheets import SUFFIXES, find_file
 from freightsweep.tabular.table import NamedFrame, Table, read_table
@@ -71,7 +69,7 @@ def _own_tables(study: Study) -> dict[str, Path | NamedFrame]:
 
 def write_study(folder: Path, base: Solved, estimate: FittedFactors, notes: Sequence[str]) -> None:
     plan = base.builder.plan
-    study = plan.study
+    study, typed = plan.study, typed_study(plan)
     earlier = [f"Before the fit: {note}" for note in plan.demand.notes]
     write_table([_demand(base, estimate.demand_factor)], folder / DEMAND, [*notes, *earlier])
     is_as_shipped = study.network.startswith("builtin:") and (estimate.time_factor == 1).all()
@@ -79,16 +77,14 @@ def write_study(folder: Path, base: Solved, estimate: FittedFactors, notes: Sequ
         _write_network(folder / NETWORK, plan, estimate.time_factor)
         network = NETWORK
     else:
-        network = _anywhere(study.network)
+        network = typed["network"]
 
-    typed = {fold(key): value for key, value in study.place.node.plain().items()}
     # The old store holds results of the old demand.
     places = {"network": network, "demand": DEMAND, "output": "results/calibrated.zarr"}
     rest = {key: value for key, value in typed.items() if key not in (*places, "matrices", "loads")}
     if study.units.demand:  # the new table is in vehicles a day
         rest["units"] = {key: unit for key, unit in rest["units"].items() if fold(key) != "demand"}
-    home = Path(study.place.file or "").parent
-    entries = starmap(_entry, (places | _with_whole_paths(rest, home)).items())
+    entries = starmap(_entry, (places | rest).items())
     with replacing(folder / STUDY) as file:
         file.write("".join([_HEADING, *entries]).encode())
 
@@ -96,21 +92,8 @@ def write_study(folder: Path, base: Solved, estimate: FittedFactors, notes: Sequ
 def _entry(key: str, value: Any) -> str:
     """On lines of its own, so that more can be typed below it."""
     if isinstance(value, dict | list):
-        return _text({key: value})
+        return yaml_text({key: value})
     return f"{key}: {json.dumps(value, ensure_ascii=False)}\n"
-
-
-def _with_whole_paths(typed: Any, home: Path, key: str = "", in_area: bool = False) -> Any:
-    """A selector's polygons are named from the study's folder, which is now another."""
-    in_area = in_area or key == WITHIN
-    if isinstance(typed, list):
-        return [_with_whole_paths(item, home, key, in_area) for item in typed]
-    if isinstance(typed, dict):
-        return {k: _with_whole_paths(item, home, fold(k), in_area) for k, item in typed.items()}
-    if in_area and key in (WITHIN, "file") and typed:
-        path = locate_file(typed, home)
-        return _anywhere(path) if Path(path).exists() else typed  # or else it is a label
-    return typed
 
 
 def _demand(base: Solved, pair_factor: Floats) -> pd.DataFrame:

@@ -1,11 +1,10 @@
 """The study as it was, with the chosen sets as the options of its axis."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from freightsweep.analysis import prices
-from freightsweep.analysis.candidates import GAP, _anywhere, _narrowed, _one_row, _text
+from freightsweep.analysis.candidates import GAP
 from freightsweep.errors import InputError
 from freightsweep.portfolios.cases import Cases
 from freightsweep.portfolios.projects import Projects
@@ -13,9 +12,14 @@ from freightsweep.portfolios.rules import Choice, Rules
 from freightsweep.reporting.words import amount
 from freightsweep.scenarios import Plan, load_plan
 from freightsweep.scenarios.edits import Add
-from freightsweep.scenarios.rewriting import with_full_paths
+from freightsweep.scenarios.rewriting import (
+    edits_of_row,
+    narrowed,
+    typed_grid,
+    typed_study,
+    yaml_text,
+)
 from freightsweep.study import EachAxis
-from freightsweep.study.document import fold
 
 LONGEST_NAME = 60
 HEADING = "# The sets that `freightsweep portfolio` chose, each as one option.\n"
@@ -31,14 +35,8 @@ def study_of_sets(
 ) -> tuple[str, list[str]]:
     """The text, on which `rank` gives the same benefits, and the name of each set in it."""
     plan, projects, study = cases.plan, cases.projects, cases.plan.study
-    plain = with_full_paths(study.place.node.plain(), plan)
-    typed = {fold(key): value for key, value in plain.items()}
-    written = {fold(name): axis for name, axis in typed.pop("grid").items()}
-    whole = {axis.name: written[fold(axis.name)] for axis in plan.axes}
-    typed.pop("output", None)
-    typed |= {
-        key: _anywhere(place) for key in ("network", "demand") if (place := getattr(study, key))
-    }
+    typed = typed_study(plan)
+    whole = typed_grid(plan, typed.pop("grid"))
     typed["solver"] = {
         "gap": min(study.solver.gap, GAP),
         "max_iterations": study.solver.max_iterations,
@@ -64,10 +62,11 @@ def study_of_sets(
         for one, option in enumerate(projects.options)
         if any(isinstance(edit, Add) for edit in option.edits)
     }
-    held = _held(plan, at, whole)
+    positions = dict(zip(whole, plan.index_of(at), strict=True))
+    held = narrowed(plan, whole, {axis: positions[axis] for axis in at})
     narrow = filter(_is_valid, (with_grid(held, names), with_grid(held, names | adding)))
     ready = next(narrow, None) or with_grid(whole, names | adding)
-    return HEADING + _text(ready), [names[choice] for choice in chosen.values()]
+    return HEADING + yaml_text(ready), [names[choice] for choice in chosen.values()]
 
 
 def _is_valid(study: dict[str, Any]) -> bool:
@@ -89,23 +88,10 @@ def _name(projects: Projects, rules: Rules, choice: Choice, taken: set[str]) -> 
 
 def _typed_edits(plan: Plan, projects: Projects, axis: dict[str, Any]) -> list[list[Any]]:
     """Of each project."""
-    options = [
-        edits if isinstance(edits, list) else [edits] if edits else [] for edits in axis.values()
-    ]
-    if not any(isinstance(one, EachAxis) and one.name == projects.axis for one in plan.study.grid):
-        return options[1:]
-    [[edit]] = options
-    return [[{key: _one_row(part, row) for key, part in edit.items()}] for row in projects.labels]
-
-
-def _held(plan: Plan, at: Mapping[str, object], whole: dict[str, Any]) -> dict[str, Any]:
-    """The grid, with each axis of `at` held at its value."""
-    grid: dict[str, Any] = {}
-    for axis, written, position in zip(plan.axes, plan.study.grid, plan.index_of(at), strict=True):
-        alone = replace(plan, axes=(axis,), study=replace(plan.study, grid=(written,)))
-        is_held = axis.name in at
-        grid |= _narrowed(alone, (position,), whole) if is_held else {axis.name: whole[axis.name]}
-    return grid
+    if any(isinstance(one, EachAxis) and one.name == projects.axis for one in plan.study.grid):
+        return [edits_of_row(axis, row) for row in projects.labels]
+    _, *options = axis.values()
+    return [edits if isinstance(edits, list) else [edits] if edits else [] for edits in options]
 
 
 def _values(

@@ -147,6 +147,28 @@ def test_a_table_keeps_its_units_and_labels_when_its_times_are_fitted(tmp_path):
     pd.testing.assert_frame_equal(new.drop(columns="time_factor"), expected, check_like=True)
 
 
+def test_a_study_in_tonnes_a_year_is_written_to_give_the_fitted_flows(tmp_path):
+    study = town_study() | {"loads": {"truck": 20}, "units": {"demand": "tonnes a year"}}
+    study["demand"]["truck"] *= 20 * 365
+    result = calibrate(study, by_id(ab=400, bc=330, cd=70), tmp_path)
+    links = result.links.set_index("link_id")
+    assert links["flow_before"].tolist() == pytest.approx([300, 250, 50])
+    assert links["flow"]["ab"] > 350
+    assert link_flows(result.study)[links.index].tolist() == pytest.approx(links["flow"].tolist())
+
+
+def test_a_background_is_still_there_when_times_are_fitted(tmp_path):
+    new = {"from_node": "b", "to_node": "c", "capacity": 200}
+    study = town_study(bc={"capacity": 200, "background": 60.5}, new=new)
+    study["solver"] = {"gap": 1e-10}
+    result = calibrate(study, by_id(ab=300, bc=175, new=75, cd=50), tmp_path, line_factors=True)
+    links = result.links.set_index("link_id")
+    assert links["flow_before"]["bc"] < links["flow_before"]["new"] - 50
+    assert links["time_factor"]["bc"] < 1
+    written = link_flows(result.study)[links.index]
+    assert written.tolist() == pytest.approx(links["flow"].tolist(), rel=1e-4)
+
+
 def test_the_command_writes_the_same_study_with_notes_that_say_it_is_fitted(starter):
     more = "costs: us\nmodel: {mode_elasticity: 1.1}\n"
     Path("study.yaml").write_text(Path("study.yaml").read_text("utf-8") + more, "utf-8")

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 from freightsweep import InputError
 from freightsweep.commands import app
 from freightsweep.scenarios import areas, load_plan
-from freightsweep.scenarios.rewriting import with_full_paths
+from freightsweep.scenarios.rewriting import typed_study
 from tests.running.studies import loaded, run_in_turn, saved
 
 NODES = "node_id,kind,lon,lat\nA,centroid,4,50\nB,centroid,8,50\nm,road,6,50\nn,road,6,52\n"
@@ -94,7 +94,7 @@ def test_a_study_written_elsewhere_finds_the_same_files(folder):
     for area in ("flood.geojson", [{"file": "flood.geojson"}, MIDDLE]):
         config = json.loads(json.dumps(closing(folder, within=area)))
         plan = load_plan(saved(config, folder / "s.yaml"))
-        assert closed(with_full_paths(plan.study.place.node.plain(), plan)) == ("am am:r",)
+        assert closed(typed_study(plan)) == ("am am:r",)
 
 
 def test_a_column_named_within_is_still_a_column(folder):

@@ -8,7 +8,7 @@ import pytest
 
 from freightsweep import InputError
 from freightsweep.scenarios import ProblemBuilder, load_plan
-from freightsweep.scenarios.rewriting import axes_of_draw
+from freightsweep.scenarios.rewriting import narrowed, typed_grid, typed_study
 from tests.scenarios.conftest import LINKS
 
 SITES = [{"h", "h:r"}, {"t1", "t1:r"}, {"r", "r:r"}, {"up", "down"}]
@@ -133,7 +133,8 @@ def test_many_draws_take_little_memory(plan_of):
 def test_one_draw_can_be_written_as_plain_axes(plan_of):
     future = {"future": {"sample": {"count": 4, "beta": {"uniform": [2, 9]}}}}
     plan = plan_of(future | quake(free_flow_time=2))
-    plain = plan_of(axes_of_draw(plan, plan.axes[0], 2) | axes_of_draw(plan, plan.axes[1], 5))
+    grid = typed_grid(plan, typed_study(plan)["grid"])
+    plain = plan_of(narrowed(plan, grid, dict(zip(grid, (2, 5), strict=True))))
     one, other = (
         ProblemBuilder(p).problem(p.scenario(at)) for p, at in ((plan, (2, 5)), (plain, (0, 0)))
     )
