@@ -48,12 +48,14 @@ def without_disasters(selection: Selection, sparing: str = "") -> Selection:
 
 def ordinary_day(before: Selection, after: Selection, axis: str) -> list[str]:
     """What to say where `without_disasters` has narrowed a selection of an axis's options."""
-    return [
-        f"This is for a day with no disaster ({left}={NO_DISASTER}). `risk` with "
+    return [ordinary_day_note(left, axis) for left in before.axes if left not in after.axes]
+
+
+def ordinary_day_note(disaster_axis: str, axis: str) -> str:
+    return (
+        f"This is for a day with no disaster ({disaster_axis}={NO_DISASTER}). `risk` with "
         f"{setting('by', axis)} shows the harm that each option avoids in the draws."
-        for left in before.axes
-        if left not in after.axes
-    ]
+    )
 
 
 def only_disasters(selection: Selection) -> Selection:

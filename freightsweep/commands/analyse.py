@@ -21,6 +21,7 @@ from freightsweep.commands.console import (
     parse_settings,
     reporting_errors,
     stderr,
+    table_file,
 )
 from freightsweep.commands.formatting import say
 from freightsweep.errors import counted
@@ -29,10 +30,6 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
     from freightsweep.analysis.titles import Titles
-
-
-def _file(what: str) -> Any:
-    return typer.Option(metavar="FILE", help=f"Write {what} as .csv or .parquet.")
 
 
 def _labels(flag: str, text: str) -> Any:
@@ -49,9 +46,9 @@ def compare(
     value: ValueOption = None,
     penalty: PenaltyOption = None,
     top: TopOption = 10,
-    out: Annotated[str | None, _file("the change by class")] = None,
-    out_links: Annotated[str | None, _file("the change on every segment")] = None,
-    out_pairs: Annotated[str | None, _file("the change for every pair")] = None,
+    out: Annotated[str | None, table_file("the change by class")] = None,
+    out_links: Annotated[str | None, table_file("the change on every segment")] = None,
+    out_pairs: Annotated[str | None, table_file("the change for every pair")] = None,
 ) -> None:
     """Compare two scenarios: by class, and the links and pairs that change most."""
     with reporting_errors():
@@ -76,7 +73,7 @@ def rank(
     value: ValueOption = None,
     penalty: PenaltyOption = None,
     top: TopOption = 20,
-    out: Annotated[str | None, _file("every option")] = None,
+    out: Annotated[str | None, table_file("every option")] = None,
 ) -> None:
     """Rank an axis's options against its first: projects by benefit, outages by harm."""
     with reporting_errors():
@@ -99,7 +96,7 @@ def appraise(
     penalty: PenaltyOption = None,
     terms: AppraisalOption = None,
     top: TopOption = 20,
-    out: Annotated[str | None, _file("every option")] = None,
+    out: Annotated[str | None, table_file("every option")] = None,
 ) -> None:
     """Give each option its net present value and benefit-cost ratio."""
     with reporting_errors():
@@ -128,8 +125,8 @@ def sensitivity(
     penalty: PenaltyOption = None,
     terms: AppraisalOption = None,
     top: TopOption = 10,
-    out: Annotated[str | None, _file("the shares of variance")] = None,
-    out_links: Annotated[str | None, _file("every segment's loads and first years")] = None,
+    out: Annotated[str | None, table_file("the shares of variance")] = None,
+    out_links: Annotated[str | None, table_file("every segment's loads and first years")] = None,
 ) -> None:
     """Show which axes matter, which loads vary most, and when each bottleneck fills."""
     with reporting_errors():
@@ -160,9 +157,9 @@ def risk(
     value: ValueOption = None,
     penalty: PenaltyOption = None,
     top: TopOption = 10,
-    out: Annotated[str | None, _file("each option's harm")] = None,
-    out_links: Annotated[str | None, _file("every link at risk")] = None,
-    out_draws: Annotated[str | None, _file("every draw's harm")] = None,
+    out: Annotated[str | None, table_file("each option's harm")] = None,
+    out_links: Annotated[str | None, table_file("every link at risk")] = None,
+    out_draws: Annotated[str | None, table_file("every draw's harm")] = None,
 ) -> None:
     """Sum up sampled disasters: their harm, the links behind it, and what would avoid it."""
     with reporting_errors():
@@ -187,7 +184,7 @@ def screen(
         str | None, typer.Option("--mode", metavar="MODE", help="Only road, rail or terminal.")
     ] = None,
     top: Annotated[int, typer.Option(metavar="N", min=1, help="Links to show and study.")] = 10,
-    out: Annotated[str | None, _file("every segment")] = None,
+    out: Annotated[str | None, table_file("every segment")] = None,
     study: Annotated[
         str | None, typer.Option(metavar="FILE", help="Write the top links as a study to sweep.")
     ] = None,

@@ -1,4 +1,4 @@
-"""The tables that the analyses print: short numbers, marks, and the notes that explain them."""
+"""The tables that the commands print: short numbers, marks, and the notes that explain them."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -40,8 +40,10 @@ def print_rows(headers: list[str], rows: list[list[str]], otherwise: str = "") -
         tell(f"\n{otherwise}")
 
 
-def print_columns(columns: Mapping[str, Iterable[str]]) -> None:
-    print_rows(list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
+def print_columns(columns: Mapping[str, Iterable[str]], left: int = 1) -> None:
+    """The first `left` columns are of names, and the rest of figures."""
+    if rows := list(zip(*columns.values(), strict=True)):
+        print_table(list(columns), rows, ("l" * left).ljust(len(columns), "r"))
 
 
 def print_more(count: int, top: int) -> None:

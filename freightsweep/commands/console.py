@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from rich.console import Console
@@ -22,6 +22,14 @@ SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="AXIS=VALUE", help="Fix an axis at one value. Repeatable."),
 ]
+
+
+def table_file(what: str) -> Any:
+    return typer.Option(metavar="FILE", help=f"Write {what} as .csv or .parquet.")
+
+
+def picture_file(flag: str, what: str) -> Any:
+    return typer.Option(flag, metavar="FILE", help=f"Draw {what} as .png or .svg.")
 
 
 def parse_settings(settings: Iterable[str] | None, flag: str = "--set") -> dict[str, str]:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from freightsweep.commands.cells import print_rows
 from freightsweep.commands.console import (
     ConfigArgument,
     SetOption,
@@ -14,8 +15,9 @@ from freightsweep.commands.console import (
     parse_settings,
     print_findings,
     reporting_errors,
+    table_file,
 )
-from freightsweep.commands.formatting import number, print_notes, print_table, say
+from freightsweep.commands.formatting import number, print_notes, print_table, say, tell
 from freightsweep.commands.progress import Bar, progress_bar
 from freightsweep.errors import Finding, counted, name_of
 from freightsweep.vocabulary import UNIT_OF_CLASS, UNIT_OF_MODE
@@ -41,9 +43,7 @@ def validate(
     config: ConfigArgument,
     counts: CountsOption,
     settings: SetOption = None,
-    out: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Write each counted link as CSV or Parquet.")
-    ] = None,
+    out: Annotated[str | None, table_file("each counted link")] = None,
     figures: Annotated[
         str | None, typer.Option(metavar="DIR", help="Save scatter plots and maps of the errors.")
     ] = None,
@@ -95,8 +95,8 @@ def calibrate(
             result = fit_counts(config, counts, out, at, line_factors, max_distance, overwrite, bar)
         _print_case(result.case)
         _print_fit(result.fit, "stage", "counts")
-        say(
-            "\nJudge it by 'left out': each link's flow there is from a fit without its count,\n"
+        tell(
+            "\nJudge it by 'left out': each link's flow there is from a fit without its count, "
             "by cross-validation. Far from any count, expect less."
         )
         _print_drift(result, top)
@@ -119,7 +119,7 @@ def _solving(verb: str) -> Iterator[Bar]:
 def _print_case(case: "CountedCase") -> None:
     say(f"{case.plan.study.name}: {name_of(case.solved.scenario.labels) or '1 scenario'}")
     for remark in case.sites.remarks:
-        say(remark)
+        tell(remark)
 
 
 def _shown(value: float, form: str) -> str:
@@ -157,7 +157,7 @@ def _print_worst(links: "DataFrame", top: int) -> None:
             for row in worst.to_dict("records")
         ]
         title = f"worst {mode} links, {UNIT_OF_MODE[mode]} a day"
-        print_table([title, "count", "flow", "error"], rows, "lrrr")
+        print_rows([title, "count", "flow", "error"], rows)
 
 
 def _print_drift(result: "Calibration", top: int) -> None:
@@ -169,7 +169,7 @@ def _print_drift(result: "Calibration", top: int) -> None:
             before, after = row[f"{name}_before"], row[f"{name}_after"]
             if before > 0:
                 rows.append(_moved(f"{vehicles}: {label}", before, after))
-    print_table(["demand between zones", "before", "after", "change"], rows, "lrrr")
+    print_rows(["demand between zones", "before", "after", "change"], rows)
 
     rows = [
         _moved(
@@ -179,13 +179,13 @@ def _print_drift(result: "Calibration", top: int) -> None:
         )
         for row in zones.head(top).to_dict("records")
     ]
-    print_table(["zones moved most, in plus out", "before", "after", "change"], rows, "lrrr")
+    print_rows(["zones moved most, in plus out", "before", "after", "change"], rows)
     far = zones["zone"][~zones["factor"].between(0.5, 2)].nunique()
     of_all = counted(zones["zone"].nunique(), "zone")
-    say(f"\nA class more than doubled or halved in {far:,} of {of_all}.")
+    tell(f"\nA class more than doubled or halved in {far:,} of {of_all}.")
     if len(factors := result.links["time_factor"][result.links["time_factor"] != 1]):
         lines = counted(result.links["link_id"][factors.index].nunique(), "link")
-        say(f"The times of {lines} have factors from {factors.min():.2f} to {factors.max():.2f}.")
+        tell(f"The times of {lines} have factors from {factors.min():.2f} to {factors.max():.2f}.")
 
 
 def _moved(name: str, before: float, after: float) -> list[str]:

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from freightsweep.commands.console import reporting_errors, stderr, stdout
+from freightsweep.commands.console import reporting_errors, stderr
+from freightsweep.commands.formatting import say, tell
 from freightsweep.errors import counted
 from freightsweep.vocabulary import UNIT_OF_CLASS
 
@@ -28,16 +29,15 @@ def network(
 
     with reporting_errors():
         built = gis.network(layers, out, overwrite=overwrite, progress=stderr.print)
-    for line in _account(built):
-        stdout.print(line)
-    stdout.print(f"\nWrote {', '.join(file.name for file in built.files)} to {out}", soft_wrap=True)
+    tell("\n".join(_account(built)), indent="  ")
+    say(f"\nWrote {', '.join(file.name for file in built.files)} to {out}")
     if len(built.review):
-        stdout.print("Open review.geojson in a GIS to see the places to review.")
+        say("Open review.geojson in a GIS to see the places to review.")
     if built.demand is not None:
         study = shlex.quote(str(out / "study.yaml"))
-        stdout.print(f"Next: freightsweep sweep {study}", soft_wrap=True)
+        say(f"Next: freightsweep sweep {study}")
     elif built.length_unit == "km":
-        stdout.print("A study of this network must say units: {length: km}")
+        say("A study of this network must say units: {length: km}")
 
 
 def _account(built: "BuiltNetwork") -> list[str]:
@@ -52,6 +52,7 @@ def _account(built: "BuiltNetwork") -> list[str]:
     ]
     lines.append(f"{'Zones':11}{(built.nodes.kind == 'centroid').sum():,}")
     lines.append(f"{'Terminals':11}{(links['mode'] == 'terminal').sum():,}")
+    # In full, since they say how the layers were read, and there may be no study to `check`.
     notes = links.attrs["notes"]
     if (demand := built.demand) is not None:
         for year, rows in demand.groupby("year") if "year" in demand else [("", demand)]:

@@ -2,7 +2,6 @@
 
 import math
 import shlex
-import textwrap
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -18,15 +17,18 @@ from freightsweep.commands.analysis_output import (
     parse_values,
     print_assumptions,
 )
+from freightsweep.commands.cells import cell, print_if, print_more, print_rows
 from freightsweep.commands.console import (
     ConfigArgument,
     SetOption,
     TopOption,
     parse_settings,
+    picture_file,
     reporting_errors,
     stderr,
+    table_file,
 )
-from freightsweep.commands.formatting import duration, number, print_table, say
+from freightsweep.commands.formatting import duration, print_table, say, tell
 from freightsweep.commands.progress import LOG_SECONDS
 from freightsweep.errors import counted
 
@@ -36,10 +38,6 @@ if TYPE_CHECKING:
 
 
 Row = Mapping[Any, Any]
-
-
-def _file(text: str) -> Any:
-    return typer.Option(metavar="FILE", help=text)
 
 
 def portfolio(
@@ -63,14 +61,18 @@ def portfolio(
         float | None, typer.Option(metavar="SECONDS", help="Then give the best sets so far.")
     ] = None,
     top: TopOption = 10,
-    out: Annotated[str | None, _file("Write the sets as .csv or .parquet.")] = None,
-    out_projects: Annotated[str | None, _file("Write what each project adds.")] = None,
-    out_pairs: Annotated[str | None, _file("Write the pairs that interact.")] = None,
-    out_runners_up: Annotated[str | None, _file("Write the next best sets.")] = None,
-    chart: Annotated[str | None, _file("Draw the frontier as .png or .svg.")] = None,
-    study: Annotated[str | None, _file("Write the sets as a study to sweep.")] = None,
+    out: Annotated[str | None, table_file("the sets")] = None,
+    out_projects: Annotated[str | None, table_file("what each project adds")] = None,
+    out_pairs: Annotated[str | None, table_file("the pairs that interact")] = None,
+    out_runners_up: Annotated[str | None, table_file("the next best sets")] = None,
+    chart: Annotated[str | None, picture_file("--chart", "the frontier")] = None,
+    study: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Write the sets as a study to sweep.")
+    ] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace that study.")] = False,
-    solves: Annotated[str | None, _file("Keep solves here, not beside the store.")] = None,
+    solves: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Keep solves here, not beside the store.")
+    ] = None,
     workers: Annotated[
         int | None, typer.Option(metavar="N", help="Local workers. A long search uses every core.")
     ] = None,
@@ -157,17 +159,19 @@ def _counting() -> Iterator[SolveCounter]:
 def _print_answer(table: "DataFrame", top: int, seconds: float) -> None:
     attrs, goal = table.attrs, table.attrs["goal"]
     limit = "size" if "size" in table else "budget"
-    measure = f"net present value in {attrs['unit']}"
-    say(
+    tell(
         f"{counted(attrs['candidates'], 'option')} of {attrs['axis']} against {attrs['baseline']}, "
-        f"over {counted(attrs['cases'], 'case')} of the other axes\n"
-        + (measure if goal == "npv" else f"{attrs['unit']} saved a day")
+        f"over {counted(attrs['cases'], 'case')} of the other axes"
     )
+    for sentence in attrs["scope"]:
+        tell(sentence)
+    unit = attrs["unit"]
+    tell(f"net present value in {unit}" if goal == "npv" else f"{unit} saved a day")
     rows = table.to_dict("records")
     headers = {limit: limit, "cost": "cost", goal: "NPV" if goal == "npv" else goal}
     headers = {name: header for name, header in headers.items() if name in table}
     headers[f"ranked_{goal}"] = "by ranking"
-    cells = [[*(_cell(row[n]) for n in headers), "yes" if row["proven"] else "no"] for row in rows]
+    cells = [[*_cells(row, *headers), "yes" if row["proven"] else "no"] for row in rows]
     print_table([*headers.values(), "proven"], cells, "r" * (len(headers) + 1))
     for row in rows:
         own = {
@@ -178,34 +182,26 @@ def _print_answer(table: "DataFrame", top: int, seconds: float) -> None:
         _print_runners_up(own["runners_up"][:top])
     if pairs := attrs["pairs"]:
         cells = [
-            [
-                f"{one['option']}, {one['other']}",
-                _cell(one["apart"]),
-                _cell(one["together"]),
-                one["relation"],
-            ]
+            [f"{one['option']}, {one['other']}", *_cells(one, "apart", "together"), one["relation"]]
             for one in pairs[:top]
         ]
         print_table(["two on their own", "apart", "together", ""], cells, "lrrl")
-        _more(len(pairs), top)
+        print_more(len(pairs), top)
     say("")
-    if any(one["within_gap"] for one in attrs["projects"] + attrs["runners_up"]):
-        say(GAP_NOTE)
+    print_if(GAP_NOTE, any(one["within_gap"] for one in attrs["projects"] + attrs["runners_up"]))
     kept = f", and {attrs['reused']:,} kept from before" if attrs["reused"] else ""
-    say(
+    tell(
         f"Tried {counted(attrs['sets_solved'], 'set')} in {duration(seconds)}, with "
         f"{counted(attrs['solved'], 'solve')}{kept}."
     )
     if not table["proven"].all():
-        say("A set that is not proven is the best that was found: a better one may exist.")
-    for sentence in attrs["terms"]:
-        say(textwrap.fill(sentence, 80))
+        tell("A set that is not proven is the best that was found: a better one may exist.")
     print_assumptions(attrs)
 
 
 def _print_set(row: Row, members: list[Row], top: int) -> None:
     is_harm = "size" in row
-    name = f"The worst {row['size']}" if is_harm else f"For {number(row['budget'])}"
+    name = f"The worst {row['size']}" if is_harm else f"For {cell(row['budget'])}"
     contents = counted(len(members), "outage" if is_harm else "project") if members else "nothing"
     ranking = "taking the worst one by one" if is_harm else "choosing by benefit per cost"
     if members and row["options"] == row["ranked_options"]:
@@ -213,19 +209,18 @@ def _print_set(row: Row, members: list[Row], top: int) -> None:
     elif abs(row["gain"]) > 2 * row["uncertainty"]:
         more = "more harm" if is_harm else "more"
         contents += (
-            f", {'doing' if is_harm else 'worth'} {number(abs(row['gain']))} {more} than {ranking}"
+            f", {'doing' if is_harm else 'worth'} {cell(abs(row['gain']))} {more} than {ranking}"
         )
-    say("\n" + textwrap.fill(f"{name}: {contents}.", 80))
+    tell(f"\n{name}: {contents}.")
     if row["unserved"] > 0:
-        say(f"It strands {number(row['unserved'])} more units a day, priced at the penalty below.")
+        tell(f"It strands {cell(row['unserved'])} more units a day, priced at the penalty below.")
     if members:
         names = ["alone"] if is_harm else ["cost", "alone"]
         cells = [
-            [one["option"], *(_cell(one[name]) for name in names), _marked(one, "adds")]
-            for one in members[:top]
+            [one["option"], *_cells(one, *names), _marked(one, "adds")] for one in members[:top]
         ]
-        print_table(["option", *names, "adds to the rest"], cells, "l" + "r" * (len(names) + 1))
-        _more(len(members), top)
+        print_rows(["option", *names, "adds to the rest"], cells)
+        print_more(len(members), top)
 
 
 def _print_runners_up(rows: list[Row]) -> None:
@@ -234,14 +229,10 @@ def _print_runners_up(rows: list[Row]) -> None:
         print_table(["a runner-up takes", "and drops", "behind by"], cells, "llr")
 
 
-def _cell(value: float) -> str:
-    return "-" if math.isnan(value) else number(value)
+def _cells(row: Row, *names: str) -> list[str]:
+    return [cell(row[name]) or "-" for name in names]
 
 
 def _marked(row: Row, name: str) -> str:
-    return f"~{_cell(row[name])}" if row["within_gap"] else _cell(row[name])
-
-
-def _more(count: int, top: int) -> None:
-    if count > top:
-        say(f"... and {count - top:,} more; --top shows them.")
+    [text] = _cells(row, name)
+    return f"~{text}" if row["within_gap"] else text

@@ -5,15 +5,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from freightsweep.commands.cells import cell, print_columns, print_if, print_more
 from freightsweep.commands.console import (
     SetOption,
     StoreArgument,
     TopOption,
     parse_settings,
+    picture_file,
     reporting_errors,
     stderr,
+    table_file,
 )
-from freightsweep.commands.formatting import number, print_notes, print_table, say
+from freightsweep.commands.formatting import number, print_notes, tell
 from freightsweep.errors import Finding, InputError, counted, name_of
 from freightsweep.vocabulary import UNIT_OF_CLASS
 
@@ -24,14 +27,6 @@ if TYPE_CHECKING:
 
 
 FREE_NOTE = "* never congests, so its load is not unique. This is its most likely one."
-
-
-def _table_file(what: str) -> Any:
-    return typer.Option(metavar="FILE", help=f"Write {what} as .csv or .parquet.")
-
-
-def _map_file(flag: str, what: str) -> Any:
-    return typer.Option(flag, metavar="FILE", help=f"Draw {what} as .png or .svg.")
 
 
 def select_link(
@@ -51,11 +46,11 @@ def select_link(
         ),
     ] = None,
     top: TopOption = 5,
-    out: Annotated[str | None, _table_file("every pair that crosses")] = None,
-    out_links: Annotated[str | None, _table_file("the links of their routes")] = None,
-    out_changes: Annotated[str | None, _table_file("the links that gain and lose")] = None,
-    route_map: Annotated[str | None, _map_file("--map", "their routes")] = None,
-    change_map: Annotated[str | None, _map_file("--change-map", "where they go instead")] = None,
+    out: Annotated[str | None, table_file("every pair that crosses")] = None,
+    out_links: Annotated[str | None, table_file("the links of their routes")] = None,
+    out_changes: Annotated[str | None, table_file("the links that gain and lose")] = None,
+    route_map: Annotated[str | None, picture_file("--map", "their routes")] = None,
+    change_map: Annotated[str | None, picture_file("--change-map", "where they go instead")] = None,
 ) -> None:
     """Show whose freight crosses a link, and where it goes in another scenario."""
     with reporting_errors():
@@ -90,31 +85,31 @@ def select_link(
 
 def _print_users(users: "LinkUsers", top: int) -> None:
     attrs, pairs = users.attrs, users.pairs
-    say(f"Freight a day that crosses {attrs['subject']}")
+    tell(f"Freight a day that crosses {attrs['subject']}")
     if attrs["before"]:
-        say(f"in {name_of(attrs['before'])}")
+        tell(f"in {name_of(attrs['before'])}")
     _print_chosen(users.chosen)
     if pairs.empty:
-        say("\nNo freight does.")
+        tell("\nNo freight does.")
     else:
         by_class = pairs.groupby("demand_class", sort=False)
         totals = by_class.sum(numeric_only=True).reset_index()
         sizes = (f"{size:,}" for size in by_class.size())
-        _print({"class": totals["demand_class"], "pairs": sizes, **_amounts(totals)})
+        print_columns({"class": totals["demand_class"], "pairs": sizes, **_amounts(totals)})
         for end, zones in (("origin", users.origins), ("destination", users.destinations)):
             shown = zones.head(top)
             used = [unit for unit in (*UNIT_OF_CLASS.values(), "tons") if any(zones.get(unit, ()))]
             amounts = {unit: map(number, shown[unit]) for unit in used}
-            _print({end: _zones(shown, "zone", "name"), **amounts, "share": _shares(shown)})
-            _more(len(zones), top)
+            print_columns({end: _zones(shown, "zone", "name"), **amounts, "share": _shares(shown)})
+            print_more(len(zones), top)
         shown = pairs.head(top)
         ends = {end: _zones(shown, end, f"{end}_name") for end in ("origin", "destination")}
-        _print({**ends, **_amounts(shown), "of pair": _shares(shown)}, left=2)
-        _more(len(pairs), top)
+        print_columns({**ends, **_amounts(shown), "of pair": _shares(shown)}, left=2)
+        print_more(len(pairs), top)
         if users.changes is not None:
             _print_changes(pairs, users.changes, attrs, top)
-    say(
-        "\nnote: These are the most likely routes, those of greatest entropy. Solving again, to a "
+    tell(
+        "\nThese are the most likely routes, those of greatest entropy. Solving again, to a "
         f"gap of {attrs['gap']:.0e}, moved the store's loads by {attrs['drift']:.3%} in all. "
         "The store is unchanged."
     )
@@ -126,43 +121,42 @@ def _print_chosen(chosen: "DataFrame") -> None:
         "load": map(number, chosen["load"]),
         "in the store": map(number, chosen["stored_load"]),
     }
-    _print({"link": _links(chosen), **loads, "unit": chosen["unit"]})
-    if not chosen["unique"].all():
-        say(FREE_NOTE)
+    print_columns({"link": _links(chosen), **loads, "unit": chosen["unit"]})
+    print_if(FREE_NOTE, not chosen["unique"].all())
     for row in chosen.itertuples():
         if not row.open:
-            say(f"{row.link} is closed, or not built, in this scenario.")
+            tell(f"{row.link} is closed, or not built, in this scenario.")
         if row.opposite:
             way = f"from {row.from_node} to {row.to_node}"
-            say(f"{row.link} is one direction, {way}. The other is {row.opposite}.")
+            tell(f"{row.link} is one direction, {way}. The other is {row.opposite}.")
 
 
 def _print_changes(
     pairs: "DataFrame", changes: "DataFrame", attrs: Mapping[str, Any], top: int
 ) -> None:
     differing = {a: label for a, label in attrs["after"].items() if label != attrs["before"][a]}
-    say(f"\nThe same {counted(len(pairs), 'pair')} with {name_of(differing)}")
+    tell(f"\nThe same {counted(len(pairs), 'pair')} with {name_of(differing)}")
     totals = pairs.groupby("demand_class", sort=False).sum(numeric_only=True)
-    _print(
+    growth = totals["demand_after"] - totals["demand_before"]
+    print_columns(
         {
             "unit": totals.index.map(UNIT_OF_CLASS),
             "crossed": map(number, totals["flow"]),
             "now cross": map(number, totals["flow_after"]),
-            "change in demand": map(_signed, totals["demand_after"] - totals["demand_before"]),
+            "change in demand": (cell(change, "+") for change in growth),
             "unserved": map(number, totals["unserved_after"]),
         }
     )
     if changes.empty:
-        say("\nTheir routes do not change.")
+        tell("\nTheir routes do not change.")
     for word, sign in (("gain", 1), ("lose", -1)):
         some = changes[sign * changes["change"] > 0]
         if len(shown := some.head(top)):
-            sides = {side: map(number, shown[f"flow_{side}"]) for side in ("before", "after")}
-            sides["change"] = map(_signed, shown["change"])
-            _print({f"links that {word}": _links(shown), **sides, "unit": shown["unit"]})
-            _more(len(some), top)
-            if not shown["unique"].all():
-                say(FREE_NOTE)
+            sides = {side: [*map(number, shown[f"flow_{side}"])] for side in ("before", "after")}
+            sides["change"] = [cell(change, "+") for change in shown["change"]]
+            print_columns({f"links that {word}": _links(shown), **sides, "unit": shown["unit"]})
+            print_more(len(some), top)
+            print_if(FREE_NOTE, not shown["unique"].all())
 
 
 def _amounts(table: "DataFrame") -> dict[str, Iterable[str]]:
@@ -184,17 +178,3 @@ def _links(table: "DataFrame") -> Iterable[str]:
 
 def _shares(table: "DataFrame") -> Iterable[str]:
     return (f"{share:.1%}" for share in table["share"])
-
-
-def _signed(value: float) -> str:
-    return f"+{number(value)}" if value > 0 else number(value)
-
-
-def _more(count: int, top: int) -> None:
-    if count > top:
-        say(f"... and {count - top:,} more; --top shows them.")
-
-
-def _print(columns: Mapping[str, Iterable[str]], left: int = 1) -> None:
-    rows = zip(*columns.values(), strict=True)
-    print_table(list(columns), rows, ("l" * left).ljust(len(columns), "r"))

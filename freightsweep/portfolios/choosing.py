@@ -13,6 +13,7 @@ import pandas as pd
 from freightsweep import engine
 from freightsweep.analysis import discounting
 from freightsweep.analysis.prices import Overrides, merge_values
+from freightsweep.analysis.samples import NO_DISASTER, ordinary_day_note
 from freightsweep.analysis.selection import Labels
 from freightsweep.arguments import checked
 from freightsweep.atomic import FilePath, replacing
@@ -30,7 +31,7 @@ from freightsweep.portfolios.verdict import Verdict
 from freightsweep.running.observer import COMPILING, Observer, Silent
 from freightsweep.running.workers import default_workers
 from freightsweep.scenarios import load_plan
-from freightsweep.study import Config
+from freightsweep.study import Config, DisasterAxis
 from freightsweep.study.money import has_hourly_values
 
 if TYPE_CHECKING:
@@ -72,7 +73,8 @@ def portfolio(
         axis: The axis whose options are combined. Its first must change nothing.
         budget: The most that a set may cost, or a list of such budgets.
         worst: In place of a budget: find the most harmful set of each size up to this.
-        at: Axes to fix, with their values. A set is judged over all the cases of the rest.
+        at: Axes to fix, with their values. A set is judged over all the cases of the rest,
+            but on a day with no sampled disaster.
         values: Prices that replace the study's `values`.
         appraisal: Settings that replace the study's `appraisal`. With either, the NPV is maximised.
         prove: Solve every allowed set, even if there are up to a million.
@@ -101,7 +103,10 @@ def answer(question: Question, observer: Observer) -> pd.DataFrame:
     began = time.monotonic()
     plan = load_plan(question.config)
     projects = projects_of(plan, question.axis, needs_costs=question.worst is None)
-    cases = cases_of(plan, projects, question.at or {})
+    at = question.at or {}
+    # As in `rank`: a mean over `none` and the draws would be of no real day.
+    calm = [a.name for a in plan.study.grid if isinstance(a, DisasterAxis) and a.name not in at]
+    cases = cases_of(plan, projects, {**at, **dict.fromkeys(calm, NO_DISASTER)})
     if question.study is not None and plan.study.frames:
         problem = "A study file cannot name the data frames that this study holds."
         raise InputError(
@@ -148,6 +153,7 @@ def answer(question: Question, observer: Observer) -> pd.DataFrame:
         "baseline": projects.baseline,
         "goal": goal.name,
         "terms": terms,
+        "scope": [ordinary_day_note(axis, projects.axis) for axis in calm],
         "cases": len(cases.baselines),
         "candidates": len(projects.labels),
         "sets_solved": len(rough.known.keys() | exact.known.keys()),
@@ -167,7 +173,7 @@ def answer(question: Question, observer: Observer) -> pd.DataFrame:
     if question.study is not None:
         stated = prices.first.unit_penalty.to_series().to_dict() if table["unserved"].any() else {}
         text, table["study_option"] = study_of_sets(
-            cases, verdict.chosen, question.at or {}, question.values, stated, question.appraisal
+            cases, verdict.chosen, at, question.values, stated, question.appraisal
         )
         with replacing(question.study) as written:
             written.write(text.encode())

@@ -2,18 +2,17 @@
 
 import pandas as pd
 
+from freightsweep.reporting.chart_parts import amounts
 from freightsweep.reporting.figure import BLUE, MUTED, Figure, number, records, text
 from freightsweep.reporting.pictures import Picture
-from freightsweep.reporting.words import label, sentences
-
-# Vega would write a billion as 1G.
-_SHORT = "replace(replace(format(datum.value, '~s'), 'G', 'bn'), 'T', 'tn')"
+from freightsweep.reporting.words import CostUnit, label, sentences
 
 
 def frontier(table: pd.DataFrame) -> Picture:
     """Of the table that `portfolio` returns."""
     attrs, goal, is_harm = table.attrs, table.attrs["goal"], "size" in table
     axis, unit = label(attrs["axis"]), label(attrs["unit"])
+    marks = amounts(CostUnit(unit).symbol)
     if is_harm:
         limit, sign, names = "size", -1, ["the worst set", "the worst single outages together"]
         title, measure = f"The most harmful sets of {axis}", f"harm, {unit} a day"
@@ -22,7 +21,7 @@ def frontier(table: pd.DataFrame) -> Picture:
         limit, sign, names = "budget", 1, ["the best set", "chosen by benefit per cost"]
         title = f"What each budget buys: {axis}"
         measure = f"net present value, {unit}" if goal == "npv" else f"benefit, {unit} a day"
-        across = number("limit", "budget", axis=_amounts(table["budget"]))
+        across = number("limit", "budget", axis=marks)
     points = pd.concat(
         pd.DataFrame({"limit": table[limit], "amount": sign * table[column], "series": name})
         for name, column in ((names[1], f"ranked_{goal}"), (names[0], goal))
@@ -39,7 +38,7 @@ def frontier(table: pd.DataFrame) -> Picture:
         },
         "encoding": {
             "x": across,
-            "y": number("amount", measure, axis=_amounts(points["amount"])),
+            "y": number("amount", measure, axis=marks),
             "color": text("series", scale={"domain": names, "range": [BLUE, MUTED]}, legend=legend),
             "order": number("limit"),
         },
@@ -54,7 +53,3 @@ def frontier(table: pd.DataFrame) -> Picture:
         )
     caption = sentences(proof, "" if is_harm else "A budget between two points may buy more.")
     return Picture("frontier", Figure("frontier", title, caption, spec).for_file(attrs["notes"]))
-
-
-def _amounts(values: pd.Series) -> dict[str, object]:
-    return {"tickCount": 6} | ({"labelExpr": _SHORT} if values.abs().max() >= 1e4 else {})

@@ -43,6 +43,19 @@ def test_worst_has_a_row_for_each_size(run):
     assert table["size"].tolist() == [1, 2]
 
 
+def test_sampled_disasters_are_held_at_none_unless_a_draw_is_set(run, bypass):
+    sample = {"count": 3, "hit": {"link_id": "main"}, "share": 1, "capacity": 0.5}
+    bypass["grid"]["quake"] = {"sample": sample}
+    Path("study.yaml").write_text(json.dumps(bypass))
+    printed = run("--budget", 3, "--out", "t.csv").stdout
+    assert "This is for a day with no disaster (quake=none)." in printed
+    assert max(map(len, printed.splitlines())) <= 80
+    assert pd.read_csv("t.csv")["benefit"].item() == pytest.approx(500)
+    # At half its capacity `main` takes 30 hours, and widening brings that back to 20.
+    struck = portfolio(bypass, "p", 3, at={"quake": 2})
+    assert (struck["benefit"].item(), struck.attrs["scope"]) == (pytest.approx(1000), [])
+
+
 def test_bad_input_names_flags(run):
     result = run()
     assert (result.exit_code, "--budget or --worst" in result.stderr) == (2, True)
