@@ -88,8 +88,8 @@ def _error_map(case: CountedCase, mode: str, rows: pd.DataFrame) -> Figure:
     is_grey = links["mode"] == ("rail" if mode == "terminal" else mode)
     is_grey &= (links["link"] == links["link_id"]) & (links.index < len(plan.table_network.links))
     is_counted = links.index.isin(rows["link"])
-    sheet = lay_out(plan.network, plan.study.network, is_grey.to_numpy(), is_counted)
-    errors = rows[["link", "verdict", "size"]].join(sheet.marked, on="link", how="inner")
+    basemap = lay_out(plan.network, plan.study.network, is_grey.to_numpy(), is_counted)
+    errors = rows[["link", "verdict", "size"]].join(basemap.marked, on="link", how="inner")
     errors, title = errors.sort_values("size"), f"Error, {UNIT_OF_MODE[mode]} a day"
     if mode == "terminal":  # too short to see as a line
         size = number("size", title, scale={"range": [20, 600]})
@@ -104,4 +104,4 @@ def _error_map(case: CountedCase, mode: str, rows: pd.DataFrame) -> Figure:
         )
     heading = f"Where {mode} flows differ from counts"
     figure = Figure(f"{mode}-errors", heading, "The thinnest grey lines have no count.", {})
-    return sheet.under(figure, [layer])
+    return basemap.under(figure, [layer])

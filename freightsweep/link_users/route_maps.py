@@ -70,22 +70,22 @@ def _picture(figure: Figure, backdrop: Backdrop, amount: Floats) -> Picture:
     is_first = by_line.cumcount() == 0
     is_grey = is_first & (lines["open"] > 0)
     is_marked = is_first & ((lines["amount"] != 0) | (lines["chosen"] > 0))
-    sheet = lay_out(
+    basemap = lay_out(
         backdrop.network, attrs.get("network", ""), is_grey.to_numpy(), is_marked.to_numpy()
     )
-    lines = sheet.marked.join(lines)
+    lines = basemap.marked.join(lines)
     rings = lines.loc[lines["chosen"] > 0, ["middle_x", "middle_y"]].set_axis(["x", "y"], axis=1)
     layers = [
         *_freight(lines[lines["mode"] != "terminal"], backdrop.unit, figure.name == CHANGES),
         marks(rings, {"type": "point", "size": 420, "color": INK, "strokeWidth": 2}),
-        *_names(backdrop, sheet.nodes),
+        *_names(backdrop, basemap.nodes),
     ]
     caption = words.sentences(
         figure.caption,
         "A line adds both directions, rail is dashed, and a ring marks a chosen link.",
         f"Lines under {FAINTEST:.1%} of the widest are left out.",
     )
-    figure = sheet.under(figure._replace(caption=caption), layers)
+    figure = basemap.under(figure._replace(caption=caption), layers)
     return Picture(figure.name, figure.for_file(backdrop.selection.attrs["notes"]))
 
 

@@ -17,7 +17,7 @@ MOST_GREY = 30_000
 STROKE_LEGEND = {"symbolType": "stroke", "symbolSize": 300}
 
 
-class Sheet(NamedTuple):
+class Basemap(NamedTuple):
     """In pixels. A link is a row with its start and `path`, indexed by its place in the network."""
 
     canvas: Canvas
@@ -48,7 +48,7 @@ class Sheet(NamedTuple):
         return figure._replace(caption=words.sentences(figure.caption, self.remarks), spec=spec)
 
 
-def lay_out(network: Network, name: str, is_grey: Mask, is_marked: Mask) -> Sheet:
+def lay_out(network: Network, name: str, is_grey: Mask, is_marked: Mask) -> Basemap:
     """The map frames both kinds of link. It may thin out the grey ones, but never the marked."""
     links = _with_ends(network)
     length = links["length"].where(is_grey)
@@ -79,7 +79,7 @@ def lay_out(network: Network, name: str, is_grey: Mask, is_marked: Mask) -> Shee
         f"Only the {MOST_GREY:,} longest grey lines are drawn." if any(is_grey & ~is_kept) else "",
     )
     nodes = nodes.dropna().drop_duplicates("node_id")
-    return Sheet(canvas, drawn[is_kept[drawn.index]], marked, nodes, remarks)
+    return Basemap(canvas, drawn[is_kept[drawn.index]], marked, nodes, remarks)
 
 
 def marks(rows: pd.DataFrame, mark: Spec, **encoding: Spec) -> Spec:
