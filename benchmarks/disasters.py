@@ -27,9 +27,7 @@ def measure(network: str) -> None:
         risk = freightsweep.risk(results)
         analysed = time.perf_counter()
     converged, size = risk.attrs["scenarios"]["converged"], results["status"].size
-    print(
-        f"{network}: {swept - start:.0f} s on {WORKERS} workers, {converged:,} of {size:,} converged"
-    )
+    print(f"{network}: {swept - start:.0f} s, and {converged:,} of {size:,} converged")
     print(f"risk: {analysed - swept:.1f} s, {(analysed - swept) / (swept - start):.0%} of that")
 
 

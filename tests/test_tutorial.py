@@ -47,7 +47,7 @@ def test_the_tutorial_runs_and_prints_what_it_quotes(tmp_path, monkeypatch, caps
                 # Another path to the same gap ends at slightly different figures.
                 assert (words, pytest.approx(numbers, rel=0.02)) in real, f"{line}\n\n{printed}"
 
-    assert "Cheyenne to Guernsey saves the most" in Path("study.html").read_text(encoding="utf-8")
+    assert "Eloy to Wellton” is worth the most" in Path("study.html").read_text(encoding="utf-8")
     (image,) = re.findall(r"\]\(images/(.+?)\)", text)
     assert (TUTORIAL.parent / "images" / image).is_file()
     assert Path("figures", image).is_file()

@@ -30,7 +30,7 @@ ROUTINGS = {"money": {"costs": "us"}, "time": {}}
 DEALS = 4
 DECIMALS = {"truck": 1, "rail": 2, "intermodal": 1}
 FITTED_NOTE = (
-    "The demand of this network is a synthetic gravity model, fitted to railroads' "
+    "The demand is a synthetic gravity model, fitted to railroads' "
     "reported tonnage and to FHWA's modelled truck flows. It is not observed freight."
 )
 
