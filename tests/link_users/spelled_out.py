@@ -119,6 +119,6 @@ def _greatest_entropy(pair, uses, demand, load):
         return columns @ (flows(multipliers) * (rows @ direction))
 
     start = np.zeros(len(totals))
-    found = minimize(dual, start, jac=True, hessp=curvature, method="trust-ncg", tol=1e-5)
+    found = minimize(dual, start, jac=True, hessp=curvature, method="trust-ncg", tol=2e-7)
     np.testing.assert_allclose(columns @ flows(found.x), np.sqrt(totals), rtol=1e-3)
     return flows(found.x)

@@ -128,8 +128,7 @@ def test_a_growth_rate_can_be_an_axis_and_wins_over_growth(study, tmp_path):
 def test_an_axis_of_options_may_still_have_one_of_the_later_names(study, tmp_path, name):
     options = {"none": [], "high": [{"scale_demand": 2}]}
     with warnings.catch_warnings(action="error"):
-        dataset = freightsweep.solve(
-            study | {"costs": None, "grid": {name: options}}, {name: "high"}
-        )
+        in_time = study | {"costs": None, "model": {"toll_weight": 0}, "grid": {name: options}}
+        dataset = freightsweep.solve(in_time, {name: "high"})
     assert dataset.total_cost.values[0] == pytest.approx(200 * 10)
     assert "toll_revenue" not in dataset

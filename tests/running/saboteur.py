@@ -18,7 +18,7 @@ DEADLY_BETA = 13
 def dask_setup(worker=None):
     solve = engine.solve
 
-    def sabotaged(problem, *rest):
+    def sabotaged(problem, *rest, **named):
         if DEADLY_BETA in problem.power:
             os._exit(9)
         if STALLING_BETA in problem.power:
@@ -26,7 +26,7 @@ def dask_setup(worker=None):
             gate.with_name(f"stalled.{os.getpid()}").touch()
             while gate.exists():
                 time.sleep(0.02)
-        return solve(problem, *rest)
+        return solve(problem, *rest, **named)
 
     engine.solve = sabotaged
 
