@@ -33,7 +33,8 @@ def load_kernels(on_compile: Callable[[], None] | None = None) -> None:
         heavier = replace(problem, demand=2 * problem.demand)
         equilibrate(heavier, Settings(algorithm="frank-wolfe", max_iterations=1), solution)
         truck, container = np.array([[0], [2]], np.int32)
-        markets = Markets(truck, container, *np.ones((4, 1)), 1.0)
+        one = np.ones(1)
+        markets = Markets(truck, container, one, one, one, one)
         equilibrate(replace(problem, markets=markets), Settings(max_iterations=1), None)
         _rehearse_newton(problem)
         if marker:
