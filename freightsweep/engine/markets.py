@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from freightsweep.engine.jit import inlined, kernel
-from freightsweep.engine.problem import Floats, Markets, Problem
+from freightsweep.engine.problem import Floats, Markets, Mask, Problem
 from freightsweep.vocabulary import INTERMODAL
 
 LARGEST_LOG_ODDS = 200.0  # beyond it, a share could round to nothing and lose its logarithm
@@ -46,7 +46,7 @@ class Split:
     """A problem's markets, read from and written to its pairs' demand in the common unit."""
 
     def __init__(self, problem: Problem, markets: Markets) -> None:
-        self.markets, self._pair_count = markets, len(problem.demand)
+        self.markets, self.pair_count = markets, len(problem.demand)
         self.pairs = np.array([markets.container_pair, markets.truck_pair], np.intp)
         self.phantom = np.stack([markets.rail_phantom, markets.road_phantom])
         # One container's freight in the common unit, by either mode.
@@ -57,15 +57,10 @@ class Split:
     def amounts(self, demand: Floats) -> Floats:
         return demand.take(self.pairs) / self.size
 
-    def by_pair(self, gained: Floats) -> Floats:
-        """(P,) the change in demand when each market gains so many containers."""
-        change = np.zeros(self._pair_count)
-        change[self.pairs[0]], change[self.pairs[1]] = gained * self.size[0], -gained * self.size[1]
-        return change
-
     def placed(self, demand: Floats, amounts: Floats) -> Floats:
         demand = demand.copy()
-        demand[self.pairs] = amounts * self.size
+        for pairs, amount, size in zip(self.pairs, amounts, self.size, strict=True):
+            demand[pairs] = amount * size  # a row at a time is several times as quick
         return demand
 
     def pull(self, demand: Floats, route_cost: Floats) -> Pull:
@@ -80,6 +75,12 @@ class Split:
             only = has_path * self.total[lost]
             wanted[:, lost] = np.where(has_path.any(axis=0), only, self.table[:, lost])
         return Pull(self.amounts(demand), wanted, unbounded, log_odds)
+
+    def opening(self, pull: Pull) -> Mask:
+        """(P,) the pairs that have no demand, and are to get some."""
+        opening = np.zeros(self.pair_count, bool)
+        opening[self.pairs[(pull.now == 0) & (pull.wanted > 0)]] = True
+        return opening
 
     def unbounded(self, log_odds: Floats) -> Floats:
         odds = np.exp(np.clip(log_odds, -LARGEST_LOG_ODDS, LARGEST_LOG_ODDS))

@@ -62,7 +62,8 @@ def project_and_shift(
 
     multiple = np.append(joint.moved[len(swaps.moved) :] / convoys.size, 0.0)
     gained = multiple[convoys.of_market] * moves.step
-    np.maximum(pool.flow + split.by_pair(gained).take(pool.pair) * shares.flow, 0, out=pool.flow)
+    _add_gains(shares, split.pairs, split.size, gained, np.zeros(len(demand)), pool.flow)
+    np.maximum(pool.flow, 0, out=pool.flow)
     return split.placed(demand, np.maximum(pull.now + np.stack([gained, -gained]), moves.floor))
 
 
@@ -70,6 +71,17 @@ def project_and_shift(
 def _fill_shares(pool: PathPool, demand: Floats, share: Floats) -> None:
     for path, p in enumerate(pool.pair):
         share[path] = pool.flow[path] / demand[p] if demand[p] > 0 else 1.0
+
+
+@kernel
+def _add_gains(
+    shares: PathPool, pairs: Counts, size: Floats, gained: Floats, by_pair: Floats, flow: Floats
+) -> None:
+    """Spread each market's gain of containers, and its loss of trucks, over their paths."""
+    for m in range(len(gained)):
+        by_pair[pairs[0, m]], by_pair[pairs[1, m]] = gained[m] * size[0, 0], -gained[m] * size[1, 0]
+    for path, p in enumerate(shares.pair):
+        flow[path] += by_pair[p] * shares.flow[path]
 
 
 def _as_swaps(
@@ -85,8 +97,9 @@ def _as_swaps(
     count, alone = len(convoys.size), convoys.alone
     together = np.zeros(len(segments.load))
     if count > len(alone):
-        by_pair = split.by_pair(step * (convoys.of_market == len(alone)))
-        change = shares._replace(flow=by_pair.take(shares.pair) * shares.flow)
+        change = shares._replace(flow=np.zeros(len(shares.flow)))
+        gained, by_pair = step * (convoys.of_market == len(alone)), np.zeros(split.pair_count)
+        _add_gains(shares, split.pairs, split.size, gained, by_pair, change.flow)
         flows = class_flows(change, len(links.segment)).sum(axis=0)
         together += np.bincount(links.segment, flows, len(together))
     pairs = np.ascontiguousarray(split.pairs[:, alone], np.uint32)

@@ -121,7 +121,7 @@ def equilibrate(
         if by_projection:
             found = worthwhile(found, wiring.trips, state.class_weight)
         if split and pull:
-            found = found.with_routes_for((demand == 0) & (split.placed(demand, pull.wanted) > 0))
+            found = found.with_routes_for(split.opening(pull))
         pool = extended(pool, router, demand, found, max(class_gap.tolist()))
         if split and pull:
             balancing = pool, links, segments, state.class_weight, enough

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from freightsweep.engine.jit import kernel
 from freightsweep.engine.pool import PathPool, path_sums, selected
 from freightsweep.engine.problem import Exclusions, Floats, Ints, Mask, Reach
 from freightsweep.engine.routing import Router
@@ -37,11 +38,19 @@ def inherited(basis: Basis, router: Router, demand: Floats) -> PathPool:
 
 def rescaled(pool: PathPool, demand: Floats, keep: Mask | bool = True) -> PathPool:
     """The kept paths, scaled in place to carry the demand. A pair with no flow is left no path."""
-    carried = np.bincount(pool.pair, pool.flow * keep, len(demand))
-    scale = np.divide(demand, carried, out=np.zeros(len(demand)), where=carried > 0)[pool.pair]
-    pool.flow[:] *= scale
-    keep = keep & (scale > 0)
-    return pool if keep.all() else selected(pool, keep)
+    kept = np.full(len(pool.flow), keep)
+    _scale_flows(pool, demand, np.zeros(len(demand)), kept)
+    return pool if kept.all() else selected(pool, kept)
+
+
+@kernel
+def _scale_flows(pool: PathPool, demand: Floats, carried: Floats, kept: Mask) -> None:
+    for path, p in enumerate(pool.pair):
+        carried[p] += pool.flow[path] * kept[path]
+    for path, p in enumerate(pool.pair):
+        scale = demand[p] / carried[p] if carried[p] > 0 else 0.0
+        pool.flow[path] *= scale
+        kept[path] &= scale > 0
 
 
 def _has_eligible_terminals(pool: PathPool, router: Router) -> Mask:
